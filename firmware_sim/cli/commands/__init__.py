@@ -1,0 +1,1 @@
+"""One subcommand to a file. Each defines `command`: a function, or a Typer group."""

@@ -1,0 +1,43 @@
+"""The entry point: loads the subcommand that was asked for, and turns bad input into a message."""
+
+import importlib
+import os
+import pkgutil
+import sys
+
+import typer
+
+from firmware_sim.cli import commands
+from relaycore.errors import InputError
+
+
+def build_app(arguments: list[str]) -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+    @app.callback()
+    def about() -> None:
+        """An open digital protective relay. Not certified: do not protect plant with it."""
+
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    # Importing every subcommand would take longer than a replay does.
+    for name in arguments[:1] if arguments and arguments[0] in names else names:
+        command = importlib.import_module(f"{commands.__name__}.{name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    # The matrices here are tiny, and a pool of BLAS threads only slows the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        build_app(arguments)(arguments, prog_name="relaycore")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""The protection functions, one to a file."""

@@ -1,0 +1,1 @@
+"""Timers, tripping and the schemes built on the elements."""

@@ -1,0 +1,1 @@
+"""From samples to phasors: front end, sliding DFT, frequency tracking, sequence components."""

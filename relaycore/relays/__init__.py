@@ -1,0 +1,1 @@
+"""Each relay wires measurement, elements and logic into one step kernel."""

@@ -1,0 +1,1 @@
+"""Runs the kernels on the host. Internal: nothing here goes into firmware."""

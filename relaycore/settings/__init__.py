@@ -1,0 +1,1 @@
+"""From a validated nameplate, through derived settings, to the kernels' records."""
