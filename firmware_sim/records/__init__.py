@@ -1,0 +1,7 @@
+"""Disturbance records: COMTRADE and CSV in, a relay's samples out, and COMTRADE out again."""
+
+from firmware_sim.records.feed import Block, Feed, Stretch, open_feed
+from firmware_sim.records.reading import read_record
+from firmware_sim.records.record import Analog, Record, Status
+
+__all__ = ["Analog", "Block", "Feed", "Record", "Status", "Stretch", "open_feed", "read_record"]

@@ -1,0 +1,140 @@
+"""A record: its channels, and its samples a block at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from firmware_sim.records.rows import Rows
+from firmware_sim.records.timeline import Floats, Timeline
+
+Side = Literal["primary", "secondary"]
+
+
+@dataclass(frozen=True, slots=True)
+class Analog:
+    """An analog channel. Its values, in `unit`, are `gain` times the stored number plus `offset`."""
+
+    name: str
+    unit: str = ""
+    phase: str = ""
+    circuit: str = ""
+    primary: float = 1.0
+    secondary: float = 1.0
+    flag: Side | None = "primary"
+    skew_s: float = 0.0
+    gain: float = 1.0
+    offset: float = 0.0
+    stored_range: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    name: str
+    phase: str = ""
+    circuit: str = ""
+    normal: bool = False
+
+
+@dataclass(eq=False)
+class Record:
+    """What `read_record` returns. Samples and channels are counted from 0 here, and `stop` is excluded."""
+
+    name: str
+    analog: Sequence[Analog]
+    status: Sequence[Status]
+    rows: Rows
+    timeline: Timeline
+    format: str
+    revision: int | None = None
+    station: str = ""
+    device: str = ""
+    frequency_hz: float | None = None
+    start: datetime | None = None
+    trigger_s: float | None = None
+    warnings: list[str] = field(default_factory=list)
+    files: tuple[str, ...] = ()
+    _lost_marks: dict[int, float | None] = field(default_factory=dict, repr=False)
+
+    @property
+    def samples(self) -> int:
+        return self.rows.count
+
+    @property
+    def duration_s(self) -> float:
+        return self.timeline.time_s[-1]
+
+    def spans(self, start: int = 0, stop: int | None = None) -> Iterator[tuple[int, int]]:
+        """(start, stop) pairs that cover the samples in blocks of bounded size."""
+        return self.rows.spans(start, stop)
+
+    def times(self, start: int = 0, stop: int | None = None) -> Floats:
+        """Seconds from the first sample."""
+        return self.timeline.times(*slice(start, stop).indices(self.samples)[:2])
+
+    def values(self, start: int = 0, stop: int | None = None, channels: Sequence[int] | None = None) -> Floats:
+        """(samples, channels) in each channel's own unit, NaN where a sample was lost."""
+        stored = self.rows.read(start, stop)["analog"]
+        chosen = range(len(self.analog)) if channels is None else channels
+        if channels is not None:
+            stored = stored[:, channels]
+        with np.errstate(invalid="ignore", over="ignore"):
+            values = stored.astype(np.float64, order="C")
+            values *= [self.analog[channel].gain for channel in chosen]
+            values += [self.analog[channel].offset for channel in chosen]
+        if (lost := self._lost_among(stored, chosen)) is not None:
+            values[lost] = np.nan
+        return values
+
+    def lost(self, start: int, stop: int, channels: Sequence[int]) -> NDArray[np.bool_] | None:
+        """Where `values` is NaN, or None if nowhere."""
+        stored = self.rows.read(start, stop)["analog"]
+        return self._lost_among(stored[:, channels], channels)
+
+    def _lost_among(self, stored: NDArray[Any], channels: Sequence[int]) -> NDArray[np.bool_] | None:
+        lost = None
+        if self.rows.lost_mark is not None and (marked := stored == self.rows.lost_mark).any():
+            for column in np.flatnonzero(marked.any(axis=0)):
+                marked[:, column] &= self.lost_mark(channels[int(column)]) is not None
+            lost = marked
+        # FLOAT32 marks a lost sample with the most negative number that it has.
+        if stored.dtype.kind == "f" and not (finite := np.abs(stored) < 3.4e38).all():
+            lost = ~finite if lost is None else lost | ~finite
+        return lost
+
+    def states(self, start: int = 0, stop: int | None = None) -> NDArray[np.bool_]:
+        """(samples, status channels)."""
+        packed = np.ascontiguousarray(self.rows.read(start, stop)["status"])
+        return np.unpackbits(packed, axis=1, count=len(self.status), bitorder="little").view(np.bool_)
+
+    def extremes(self) -> tuple[Floats, Floats]:
+        """Each analog channel's least and greatest value, NaN if it has none."""
+        least, greatest = np.full((2, len(self.analog)), np.nan)
+        for span in self.spans():
+            by_channel = np.ascontiguousarray(self.values(*span).T)
+            least = np.fmin(least, np.fmin.reduce(by_channel, axis=1))
+            greatest = np.fmax(greatest, np.fmax.reduce(by_channel, axis=1))
+        return least, greatest
+
+    def lost_mark(self, channel: int) -> float | None:
+        """The stored number that marks a lost sample, unless this channel uses it as a value."""
+        if channel not in self._lost_marks:
+            mark, declared = self.rows.lost_mark, self.analog[channel].stored_range
+            in_range = mark is not None and declared is not None and declared[0] <= mark <= declared[1]
+            self._lost_marks[channel] = None if in_range and self._swings_into_mark(channel) else mark
+        return self._lost_marks[channel]
+
+    def _swings_into_mark(self, channel: int) -> bool:
+        """A clipped waveform comes to the mark from near by, and a lost sample from anywhere."""
+        mark: Any = self.rows.lost_mark
+        near = far = 0
+        for span in self.spans():
+            stored = self.rows.read(*span)["analog"][:, channel]
+            marked = stored == mark
+            beside = np.concatenate([stored[:-1][marked[1:] & ~marked[:-1]], stored[1:][marked[:-1] & ~marked[1:]]])
+            close = int(np.count_nonzero(beside / mark > 0.4))
+            near, far = near + close, far + len(beside) - close
+        return near > 3 * far

@@ -1,0 +1,104 @@
+"""Causal repairs to a stream of (times, values) blocks: lost samples, uneven times and skew."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from firmware_sim.records.rows import BLOCK_SAMPLES
+from firmware_sim.records.timeline import SLOWEST_WAVEFORM_HZ, Floats
+
+Stream = Iterable[tuple[Floats, Floats]]
+LONGEST_BRIDGE_CYCLES = 0.26
+_SAME_TIME_S = 1e-9
+
+
+def runs_of(mask: NDArray[np.bool_]) -> list[list[int]]:
+    """The [start, stop] of each run of True."""
+    runs: list[list[int]] = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()
+    return runs
+
+
+def bridge(stream: Stream, nominal_hz: float) -> Iterator[tuple[Floats, Floats]]:
+    """Predicts NaN values from the past alone.
+
+    A sinusoid obeys x(t + d) = 2 cos(w d) x(t) - x(t - d). Mirroring about the last good sample like this hardly
+    amplifies noise, whatever the rate, and towards a quarter cycle it becomes exact for odd harmonics too.
+    """
+    past: tuple[Floats, Floats] | None = None
+    was_lost = np.empty((0, 0), np.bool_)
+    for times, values in stream:
+        fresh, lost = len(times), np.isnan(values)
+        if past is not None:
+            times, values = np.concatenate([past[0], times]), np.concatenate([past[1], values])
+            lost = np.concatenate([was_lost, lost])
+        for column in np.flatnonzero(lost[-fresh:].any(axis=0)):
+            wave = values[:, column]
+            for start, stop in runs_of(lost[:, column]):
+                if stop > len(times) - fresh:
+                    ahead_s = times[start:stop] - times[start - 1]
+                    mirrored = np.interp(times[start - 1] - ahead_s, times[:start], wave[:start])
+                    wave[start:stop] = 2 * np.cos(2 * np.pi * nominal_hz * ahead_s) * wave[start - 1] - mirrored
+        keep = int(np.searchsorted(times, times[-1] - 3 * LONGEST_BRIDGE_CYCLES / nominal_hz))
+        past, was_lost = (times[keep:].copy(), values[keep:].copy()), lost[keep:]
+        yield times[-fresh:], values[-fresh:]
+
+
+def resample(stream: Stream, rate_hz: float, skews_s: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """Evenly spaced samples of every channel at the same instants, each with the time at which it can be known.
+
+    The cubic for an instant ends at the first sample at or after it, so the wait is under one input step.
+    """
+    groups = [(float(skew_s), np.flatnonzero(skews_s == skew_s)) for skew_s in np.unique(skews_s)]
+    earliest_s, latest_s = groups[0][0], groups[-1][0]
+    times, values = np.empty(0), np.empty((0, len(skews_s)))
+    origin_s, done = None, math.ceil((latest_s - earliest_s - _SAME_TIME_S) * rate_hz)
+    for new_times, new_values in stream:
+        times, values = np.concatenate([times, new_times]), np.concatenate([values, new_values])
+        if len(times) < 4:
+            continue
+        origin_s = times[0] if origin_s is None else origin_s
+        due = math.floor((times[-1] - origin_s + _SAME_TIME_S / 2) * rate_hz) + 1
+        nodes = _nodes(times)
+        for first in range(done, due, BLOCK_SAMPLES):
+            instants = origin_s + earliest_s + np.arange(first, min(first + BLOCK_SAMPLES, due)) / rate_hz
+            samples, known = np.empty((len(instants), len(skews_s))), instants
+            for skew_s, columns in groups:
+                at = instants - skew_s
+                newest = np.clip(np.searchsorted(times, at - _SAME_TIME_S), 3, len(times) - 1)
+                samples[:, columns] = _cubic(times, values[:, columns], [node[newest] for node in nodes], at)
+                known = np.maximum(known, times[newest] + skew_s)
+            yield np.maximum(known, 0), samples
+        done = max(done, due)
+        reach_s = latest_s - earliest_s + 6 / SLOWEST_WAVEFORM_HZ
+        keep = max(int(np.searchsorted(times, times[-1] - reach_s)) - 4, 0)
+        times, values = times[keep:], values[keep:]
+
+
+def _nodes(times: Floats) -> list[NDArray[np.intp]]:
+    """For each sample, the four through which the cubic goes. After a drop in rate, close ones would amplify noise."""
+    newest = np.maximum(np.arange(len(times)), 3)
+    nodes = [newest, newest - 1]
+    spacing_s = 0.7 * (times[newest] - times[newest - 1])
+    for room in (1, 0):
+        older = nodes[-1] - 1
+        close = np.flatnonzero(times[nodes[-1]] - times[older] < spacing_s)
+        older[close] = np.maximum(np.searchsorted(times, times[nodes[-1][close]] - spacing_s[close]) - 1, room)
+        nodes.append(older)
+    return nodes
+
+
+def _cubic(times: Floats, values: Floats, nodes: list[NDArray[np.intp]], at: Floats) -> Floats:
+    a, b, c, d = (at - times[node] for node in nodes)
+    ab, ac, ad, bc, bd, cd = b - a, c - a, d - a, c - b, d - b, d - c
+    weights = (
+        b * c * d / (ab * ac * ad),
+        -a * c * d / (ab * bc * bd),
+        a * b * d / (ac * bc * cd),
+        -a * b * c / (ad * bd * cd),
+    )
+    total = np.zeros((len(at), values.shape[1]))
+    for weight, node in zip(weights, nodes, strict=True):
+        total += weight[:, None] * values.take(node, axis=0)
+    return total

@@ -1,0 +1,66 @@
+"""Which samples of a record form unbroken waveforms."""
+
+from dataclasses import dataclass, field
+
+from firmware_sim.records.resample import LONGEST_BRIDGE_CYCLES
+from firmware_sim.records.timeline import SLOWEST_WAVEFORM_HZ, Timeline
+
+SLOWEST_RATE_HZ = 600.0
+FASTEST_RATE_HZ = 1e6
+
+
+@dataclass
+class Span:
+    """Samples `first` to `last` of a record, both included."""
+
+    first: int
+    last: int
+    # The evenly spaced runs within, as (steps, seconds a step).
+    runs: list[tuple[int, float]] = field(default_factory=list)
+    # For a sample that follows a short gap: the number of rows that are missing before it.
+    missing: dict[int, int] = field(default_factory=dict)
+
+    def pace(self) -> tuple[float, bool]:
+        """The rate at which to feed this span, and whether its samples already come at that rate."""
+        fastest_s, slowest_s = min(step for _, step in self.runs), max(step for _, step in self.runs)
+        even = slowest_s - fastest_s <= 1e-9 * fastest_s
+        mean_s = sum(steps * step for steps, step in self.runs) / sum(steps for steps, _ in self.runs)
+        # A stamp that is out of line must not set the pace.
+        rate_hz = float(f"{1 / min([mean_s, *(step for steps, step in self.runs if steps >= 8)]):.11g}")
+        return max(rate_hz, SLOWEST_RATE_HZ), even and rate_hz >= SLOWEST_RATE_HZ
+
+
+def waveform_spans(timeline: Timeline, nominal_hz: float, warnings: list[str]) -> list[Span]:
+    runs = list(timeline.runs())
+    spans: list[Span] = []
+    skipped: list[tuple[float, float, int]] = []
+    for k, (first, last, step_s) in enumerate(runs):
+        goes_on = bool(spans) and spans[-1].last == first
+        beside_s = max((runs[near][2] for near in (k - 1, k + 1) if 0 <= near < len(runs)), default=step_s)
+        is_gap = last - first == 1 and step_s > 1.6 * beside_s > 0
+        if is_gap and goes_on and step_s - beside_s <= LONGEST_BRIDGE_CYCLES / nominal_hz:
+            steps = round(step_s / spans[-1].runs[-1][1])
+            spans[-1].last, spans[-1].missing[last] = last, steps - 1
+            spans[-1].runs.append((steps, step_s / steps))
+        elif not is_gap and 0 < step_s <= 1 / SLOWEST_WAVEFORM_HZ:
+            if not goes_on:
+                # The sample that a slow stretch ends on may be an envelope value.
+                after_slow = bool(skipped) and (skipped[-1][2] > 1 or bool(timeline.declared))
+                spans.append(Span(first + after_slow, last))
+            spans[-1].last = last
+            spans[-1].runs.append((last - first, step_s))
+        elif skipped and skipped[-1][1] == timeline.time_s[k]:
+            skipped[-1] = (skipped[-1][0], timeline.time_s[k + 1], skipped[-1][2] + last - first)
+        else:
+            if goes_on and not is_gap and not timeline.declared:
+                spans[-1].last -= 1
+            skipped.append((timeline.time_s[k], timeline.time_s[k + 1], last - first))
+    for start_s, end_s, steps in skipped[:10]:
+        if steps == 1 or end_s == start_s:
+            warnings.append(f"the time breaks from {start_s:.4f} to {end_s:.4f} s; the relay starts afresh after it")
+        else:
+            rate = f"{steps / (end_s - start_s):.4g} samples a second"
+            warnings.append(f"{start_s:.4f} to {end_s:.4f} s was skipped: {rate} are too few for a waveform")
+    if len(skipped) > 10:
+        warnings.append(f"{len(skipped) - 10} more gaps or slow stretches were skipped")
+    return spans
