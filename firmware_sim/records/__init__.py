@@ -3,5 +3,17 @@
 from firmware_sim.records.feed import Block, Feed, Stretch, open_feed
 from firmware_sim.records.reading import read_record
 from firmware_sim.records.record import Analog, Record, Status
+from firmware_sim.records.writing import rewrite_comtrade, write_comtrade
 
-__all__ = ["Analog", "Block", "Feed", "Record", "Status", "Stretch", "open_feed", "read_record"]
+__all__ = [
+    "Analog",
+    "Block",
+    "Feed",
+    "Record",
+    "Status",
+    "Stretch",
+    "open_feed",
+    "read_record",
+    "rewrite_comtrade",
+    "write_comtrade",
+]

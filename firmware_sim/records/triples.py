@@ -1,0 +1,163 @@
+"""The three-phase sets among a record's channels, found from their labels and their waveforms."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from firmware_sim.records.channels import Kind, fold, own_ratio, understand_unit
+from firmware_sim.records.record import Analog, Record
+from firmware_sim.records.stretches import waveform_spans
+from firmware_sim.records.timeline import Floats
+from relaycore.errors import InputError
+
+Phasors = NDArray[np.complex128]
+TURN = complex(np.exp(2j * np.pi / 3))
+_MOST_CYCLES = 3000
+# Folded, so that Cyrillic А, В and С are among the first.
+_PHASE_NAMES = (("a", "b", "c"), ("r", "s", "t"), ("r", "y", "b"), ("r", "w", "b"), ("u", "v", "w"), ("1", "2", "3"))
+_PAIR_NAMES = (
+    ("ab", "bc"),
+    ("12", "23"),
+    ("21", "32"),
+    ("rs", "st"),
+    ("ry", "yb"),
+    ("l1l2", "l2l3"),
+    ("l1-l2", "l2-l3"),
+)
+_RESIDUAL = re.compile(r"3[iuv][0o]|[iuv]_?[ng0o]$")
+
+
+@dataclass
+class Triple:
+    """Three phase channels, or two phase-to-phase voltages, with their RMS phasors cycle by cycle."""
+
+    kind: Kind
+    columns: list[int]
+    label: str
+    # (cycles, channels), in primary values as far as the record tells.
+    phasors: Phasors
+
+    @property
+    def first(self) -> Phasors:
+        first: Phasors = self.phasors[min(1, len(self.phasors) - 1)]
+        return first
+
+    @property
+    def level(self) -> float:
+        """The magnitude before the event, or once energised if it was dead."""
+        levels = np.median(np.abs(self.phasors), axis=1)
+        live = levels[levels >= 0.5 * levels.max()] if self.kind == "voltage" else levels
+        return float(np.median(live[:3]))
+
+    def sequences(self) -> tuple[complex, complex]:
+        """The positive and negative sequence, at the start."""
+        a, b, c = self.first if len(self.columns) == 3 else (*self.first, -self.first.sum())
+        return (a + TURN * b + TURN**2 * c) / 3, (a + TURN**2 * b + TURN * c) / 3
+
+    def change(self) -> Floats:
+        """For each cycle, how far a phase's magnitude has moved from where it began."""
+        return np.asarray(np.abs(np.abs(self.phasors) - np.abs(self.first)).max(axis=1))
+
+
+def measure(record: Record, nominal_hz: float) -> tuple[Phasors, Floats]:
+    """Each channel's phasor in each cycle, and the share of its power that is at this frequency."""
+    cycles = []
+    for span in waveform_spans(record.timeline, nominal_hz, []):
+        start = span.first
+        for steps, step_s in span.runs:
+            size = round(1 / (nominal_hz * step_s))
+            end = min(start + steps, span.last + 1)
+            cycles += [(first, size) for first in range(start, min(end, span.last + 2 - size), size)]
+            start = end
+    if not cycles:
+        raise InputError(f"{record.name}: there is not one whole cycle of a waveform at 600 Hz or more")
+    phasors, power = [], np.full(len(record.analog), 1e-300)
+    for first, size in cycles[:: -(-len(cycles) // _MOST_CYCLES)]:
+        values = np.nan_to_num(record.values(first, first + size))
+        turning = np.exp(-2j * np.pi * nominal_hz * record.times(first, first + size))
+        phasors.append(turning @ (values - values.mean(axis=0)) * (2**0.5 / size))
+        power += np.mean(values**2, axis=0)
+    return np.array(phasors), np.sum(np.abs(phasors) ** 2, axis=0) / power
+
+
+def guess_frequency_hz(record: Record) -> float:
+    if record.frequency_hz and 45 <= record.frequency_hz <= 65:
+        return 50 if record.frequency_hz < 55 else 60
+
+    def drift(nominal_hz: float) -> float:
+        phasors, share = measure(record, nominal_hz)
+        turned = np.sum(phasors[1:] * phasors[:-1].conj(), axis=0)
+        return float(np.sum(np.abs(np.angle(turned)) * share**2) / (np.sum(share**2) or 1))
+
+    return min((50, 60), key=drift)
+
+
+def _kind(channel: Analog) -> Kind | None:
+    measures = understand_unit(channel.unit)[0]
+    if measures is not None:
+        return None if measures == "other" else measures
+    name = unicodedata.normalize("NFKC", channel.name).lower()
+    for kind, words, letter in (
+        ("current", "curr|strom|corr|cour|ток|电流|電流", "i"),
+        ("voltage", "volt|spann|tens|напр|电压|電圧", "[uv]"),
+    ):
+        if re.search(rf"{words}|(?<![a-z]){letter}[_ (]?(l?[123]|[abcrstyuvwавс]{{1,2}})[ngeps]?(?![a-z])", name):
+            return "current" if kind == "current" else "voltage"
+    return None
+
+
+def _by_name(names: dict[int, str], spellings: tuple[tuple[str, ...], ...]) -> list[tuple[list[int], str]]:
+    """Sets of channels whose names differ only in the phase, with what the names have in common."""
+    found = []
+    for first, *others in spellings:
+        for column, name in names.items():
+            for place in reversed([match.start() for match in re.finditer(first, name)]):
+                before, after = name[:place], name[place + len(first) :]
+                if first.isdigit() and not re.search(r"(^|[iuvl]|ph|phase|current|voltage|ch)[-_(]?$", before):
+                    continue
+                mates = [[k for k in names if names[k] == before + other + after] for other in others]
+                if all(mates):
+                    columns = [column, *(min(some, key=lambda k: (k < column, abs(k - column))) for some in mates)]
+                    found.append((columns, before + after))
+                    break
+    return found
+
+
+def find_triples(record: Record, nominal_hz: float) -> list[Triple]:
+    phasors, share = measure(record, nominal_hz)
+    for column, channel in enumerate(record.analog):
+        ratio = own_ratio(channel) if channel.flag == "secondary" else None
+        phasors[:, column] *= understand_unit(channel.unit)[1] * (ratio or 1)
+    kinds = [_kind(channel) for channel in record.analog]
+    triples: list[Triple] = []
+    for kind in ("current", "voltage"):
+        names = {k: fold(channel.name) for k, channel in enumerate(record.analog) if kinds[k] == kind}
+        # Channel numbers within the names, as in "F1-IA", would hide what they have in common.
+        unnumbered = {k: re.sub(r"\d+", "", name) for k, name in names.items()}
+        runs = [[k, k + 1, k + 2] for k in names if k + 1 in names and k + 2 in names]
+        candidates = [
+            (run, fold(record.analog[run[0]].circuit) or unnumbered[run[0]])
+            for run in runs
+            if tuple(fold(record.analog[k].phase)[-1:] for k in run) in _PHASE_NAMES
+        ]
+        pairs = _by_name(names, _PAIR_NAMES) if kind == "voltage" else []
+        named = _by_name(names, _PHASE_NAMES)
+        candidates = [c for c in named if c[0] in runs] + candidates + named + _by_name(unnumbered, _PHASE_NAMES[:5])
+        paired = {k for columns, _ in pairs for k in columns}
+        candidates = [c for c in candidates if not paired & set(c[0])] + pairs
+        for run in runs:
+            positive, negative = map(abs, Triple(kind, run, "", phasors[:, run]).sequences())
+            if min(positive, negative) < 0.15 * max(positive, negative) and not any(
+                _RESIDUAL.search(names[k]) for k in run
+            ):
+                candidates.append((run, unnumbered[run[0]]))
+        used: set[int] = set()
+        for columns, label in candidates:
+            # Magnitude and angle channels have next to nothing at the power frequency.
+            if not used & set(columns) and (share[columns].max() > 0.2 or not phasors[:, columns].any()):
+                used |= set(columns)
+                triples.append(Triple(kind, columns, label, phasors[:, columns]))
+    return sorted(triples, key=lambda triple: triple.columns[0])
