@@ -1,0 +1,120 @@
+"""How kernels and their records are declared.
+
+A kernel is a plain Python function in the portable subset, and a record is a plain object, so both can be called
+and inspected as they stand. The runtime compiles them with numba, and the port translates them to C.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Annotated, Any, NamedTuple, TypeVar, dataclass_transform, get_args, get_origin, get_type_hints
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Record = TypeVar("Record")
+
+SCALARS = (bool, int, float, complex)
+
+
+class Signal(NamedTuple):
+    """Marks a bool as an output. `{name}` in either text stands for the innermost `Named`, or array position."""
+
+    label: str
+    about: str
+
+
+class Quantity(NamedTuple):
+    """Marks a float or complex field of the state as a measurement that a run can trace."""
+
+    label: str
+    unit: str
+    about: str
+
+
+class Named:
+    """Names a nested record, or each item of an array, in the labels below it."""
+
+    def __init__(self, *names: str) -> None:
+        self.names = names
+
+
+class Field(NamedTuple):
+    name: str
+    type: type  # a scalar type or a record; for an array, that of its items
+    length: int | None  # None unless it is an array, declared as Annotated[list[type], length]
+    marks: tuple[object, ...]
+
+
+def kernel(function: Function) -> Function:
+    """Declare a function that runs in the relay."""
+    function.__dict__["is_kernel"] = True
+    return function
+
+
+def is_kernel(value: object) -> bool:
+    return getattr(value, "is_kernel", False) is True
+
+
+@dataclass_transform()
+def record(cls: type[Record]) -> type[Record]:
+    """Declare a fixed-size record. Fields that are not given start at zero, which is every state's initial value."""
+    members: dict[str, Any] = {"__init__": _initialise, "__repr__": _describe, "is_record": True}
+    for name, member in members.items():
+        setattr(cls, name, member)
+    return cls
+
+
+def is_record(value: object) -> bool:
+    return isinstance(value, type) and hasattr(value, "is_record")
+
+
+def zeroed(cls: type[Record]) -> Record:
+    """A record with every field at zero: a fresh state, or an element that is switched off."""
+    return cls()
+
+
+@cache
+def fields_of(cls: type) -> tuple[Field, ...]:
+    fields = []
+    for name, hint in get_type_hints(cls, include_extras=True).items():
+        kind, *marks = get_args(hint) if get_origin(hint) is Annotated else (hint,)
+        length = None
+        if get_origin(kind) is list and marks and isinstance(marks[0], int):
+            kind, length = get_args(kind)[0], marks.pop(0)
+        if kind not in SCALARS and not is_record(kind):
+            raise TypeError(f"{cls.__name__}.{name}: a field is a scalar, a record or Annotated[list[...], length]")
+        fields.append(Field(name, kind, length, tuple(marks)))
+    return tuple(fields)
+
+
+def _initialise(self: Any, *values: Any, **named: Any) -> None:
+    fields = fields_of(type(self))  # type: ignore[arg-type]
+    if len(values) > len(fields):
+        raise TypeError(f"{type(self).__name__} has only {len(fields)} fields")
+    named.update(zip((field.name for field in fields), values, strict=False))
+    for name, kind, length, _ in fields:
+        if length is None:
+            value = named.pop(name) if name in named else kind()
+        else:
+            value = list(named.pop(name, ()))
+            if len(value) > length:
+                raise ValueError(f"{type(self).__name__}.{name} holds at most {length} items")
+            value += [kind() for _ in range(length - len(value))]
+        setattr(self, name, value)
+    if named:
+        raise TypeError(f"{type(self).__name__} has no field {', '.join(named)}")
+
+
+def _describe(self: Any) -> str:
+    return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in vars(self).items())})"
+
+
+def _scalars(value: Any) -> Iterator[Any]:
+    if isinstance(value, SCALARS):
+        yield value
+    else:
+        for item in value if isinstance(value, list) else vars(value).values():
+            yield from _scalars(item)
+
+
+def signal_at(signals: Any, position: int) -> bool:
+    """The flag at this position of a record that holds only bools. The compiler and the port make it one load."""
+    return bool(list(_scalars(signals))[position])

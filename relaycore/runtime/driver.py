@@ -1,0 +1,55 @@
+"""The compiled sampling loop. It calls a relay through a function pointer, so it serves every relay and engine."""
+
+import ctypes
+from typing import Any
+
+StepFunction = ctypes.CFUNCTYPE(ctypes.c_uint8, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
+DriveFunction = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * 9, *[ctypes.c_void_p] * 7)
+CHANGE_LOG_LENGTH = 4096
+
+
+def call_step(step: int, config: int, state: int, sample: int) -> int:
+    """All four are addresses."""
+    return int(StepFunction(step)(config, state, sample))
+
+
+def drive(
+    step: int,
+    config: int,
+    state: int,
+    samples: int,
+    row_bytes: int,
+    first: int,
+    stop: int,
+    signal_count: int,
+    traced_count: int,
+    signals: Any,
+    signals_before: Any,
+    trips: Any,
+    change_log: Any,
+    traced_places: Any,
+    state_reals: Any,
+    trace: Any,
+) -> int:
+    """Run rows `first` to `stop`, or until the log is full; return the next row.
+
+    The log gets its length, then `row * signal_count + position` for each signal that changes.
+    """
+    logged = 0
+    row = first
+    while row < stop and logged + signal_count < CHANGE_LOG_LENGTH:
+        trips[row] = call_step(step, config, state, samples + row * row_bytes)
+        changed = False
+        for position in range(signal_count):
+            changed |= signals[position] != signals_before[position]
+        if changed:
+            for position in range(signal_count):
+                if signals[position] != signals_before[position]:
+                    signals_before[position] = signals[position]
+                    logged += 1
+                    change_log[logged] = row * signal_count + position
+        for column in range(traced_count):
+            trace[row * traced_count + column] = state_reals[traced_places[column]]
+        row += 1
+    change_log[0] = logged
+    return row

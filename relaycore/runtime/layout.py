@@ -1,0 +1,100 @@
+"""Where a record's fields lie in memory: its numpy dtype, its bytes, and its signals and quantities."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relaycore.kernel import Field, Named, Quantity, Signal, fields_of, is_record
+
+_SCALAR_DTYPES = {bool: np.bool_, int: np.int32, float: np.float64, complex: np.complex128}
+_CACHE_LINE_BYTES = 64
+
+
+class Output(NamedTuple):
+    label: str
+    about: str
+    unit: str
+    type: type
+    offset: int  # bytes from the start of the record that was searched
+    path: str  # such as "zones[0].ground"
+
+
+@cache
+def dtype_of(cls: type) -> np.dtype[Any]:
+    """Laid out as a C compiler lays out the matching struct."""
+    if not is_record(cls):
+        return np.dtype(_SCALAR_DTYPES[cls])
+    return np.dtype([(field.name, _field_dtype(field)) for field in fields_of(cls)], align=True)
+
+
+def _field_dtype(field: Field) -> np.dtype[Any]:
+    if field.length is None:
+        return dtype_of(field.type)
+    # numba cannot nest an array of bools in a record.
+    return np.dtype((np.uint8 if field.type is bool else dtype_of(field.type), (field.length,)))
+
+
+def offset_of(cls: type, name: str) -> int:
+    fields: Any = dtype_of(cls).fields
+    return int(fields[name][1])
+
+
+def type_of(cls: type, name: str) -> type:
+    return next(field.type for field in fields_of(cls) if field.name == name)
+
+
+def allocate(cls: type) -> NDArray[np.uint8]:
+    """Zeroed memory for one record, starting on a cache line so that vector loads do not straddle two."""
+    size = dtype_of(cls).itemsize
+    memory = np.zeros(size + _CACHE_LINE_BYTES, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE_BYTES
+    return memory[start : start + size]
+
+
+def pack(value: Any) -> NDArray[np.uint8]:
+    """The record's bytes."""
+    kind: type = type(value)
+    memory = allocate(kind)
+    memory.view(dtype_of(kind))[0] = _as_tuple(value)
+    return memory
+
+
+def _as_tuple(value: Any) -> tuple[Any, ...]:
+    items = []
+    for name, kind, length, _ in fields_of(type(value)):  # type: ignore[arg-type]
+        item = getattr(value, name)
+        if kind not in _SCALAR_DTYPES:
+            item = [_as_tuple(part) for part in item] if length else _as_tuple(item)
+        items.append(item)
+    return tuple(items)
+
+
+@cache
+def signals_in(cls: type) -> tuple[Output, ...]:
+    return tuple(_marked(cls, Signal, 0, "", ""))
+
+
+@cache
+def quantities_in(cls: type) -> tuple[Output, ...]:
+    return tuple(_marked(cls, Quantity, 0, "", ""))
+
+
+def _marked(cls: type, wanted: type[Signal | Quantity], start: int, path: str, outer_name: str) -> Iterator[Output]:
+    for field in fields_of(cls):
+        mark = next((mark for mark in field.marks if isinstance(mark, wanted)), None)
+        if mark is None and not is_record(field.type):
+            continue
+        names = next((mark.names for mark in field.marks if isinstance(mark, Named)), None)
+        names = names or (tuple(str(n + 1) for n in range(field.length)) if field.length else ("{name}",))
+        for position, template in enumerate(names):
+            name = template.format(name=outer_name)
+            offset = start + offset_of(cls, field.name) + position * dtype_of(field.type).itemsize
+            here = f"{path}{field.name}" + (f"[{position}]" if field.length else "")
+            if mark is None:
+                yield from _marked(field.type, wanted, offset, here + ".", name)
+            else:
+                label, about = mark.label.format(name=name), mark.about.format(name=name)
+                yield Output(label, about, getattr(mark, "unit", ""), field.type, offset, here)

@@ -1,0 +1,101 @@
+"""Compiled kernels, kept on disk and loaded without importing numba, which alone takes longer than a replay."""
+
+import contextlib
+import hashlib
+import logging
+import os
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding as llvm
+
+from relaycore.runtime import driver
+from relaycore.runtime.layout import dtype_of
+from relaycore.runtime.reach import fingerprint
+
+ENTRY = "relaycore_entry"
+_DIGEST_BYTES = 32
+_log = logging.getLogger("relaycore")
+_lock = threading.Lock()
+_engines: list[Any] = []  # they own the code, so they live as long as the process
+
+
+def cache_folder() -> Path:
+    """Outside the package, which may be read-only."""
+    if chosen := os.environ.get("RELAYCORE_CACHE"):
+        return Path(chosen)
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return (Path(base) if base else Path("~/.cache").expanduser()) / "relaycore"
+
+
+def host_machine() -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    reloc = "static" if target.name.startswith("x86") else "default"
+    return target.create_target_machine(*_host_processor(), opt=3, reloc=reloc, codemodel="jitdefault", jit=True)
+
+
+def _host_processor() -> tuple[str, str]:
+    try:
+        return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot list the features on every platform
+        return llvm.get_host_cpu_name(), ""
+
+
+@cache
+def step_address(step: Callable[..., bool], config_type: type, state_type: type) -> int:
+    """The address of `uint8_t step(const Config *, State *, const double *sample)`."""
+
+    def build() -> bytes:
+        _log.warning("compiling %s for this machine; later runs start at once", step.__name__)
+        from relaycore.runtime.compiler import compile_step
+
+        return compile_step(step, config_type, state_type)
+
+    layout = (dtype_of(config_type).descr, dtype_of(state_type).descr)
+    return _load(step.__name__, fingerprint(step) + repr(layout), build)
+
+
+@cache
+def driver_address() -> int:
+    def build() -> bytes:
+        from relaycore.runtime.compiler import compile_driver
+
+        return compile_driver()
+
+    return _load("driver", fingerprint(driver.drive), build)
+
+
+def _load(name: str, identity: str, build: Callable[[], bytes]) -> int:
+    compiler_source = Path(__file__).with_name("compiler.py").read_bytes()
+    host = (sys.platform, llvm.llvm_version_info, _host_processor())
+    key = hashlib.sha256(repr((identity, host)).encode() + compiler_source).hexdigest()
+    with _lock:
+        code = _cached(cache_folder() / f"{name}-{key[:24]}.bin", build)
+        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), host_machine())
+        engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+        engine.finalize_object()
+        _engines.append(engine)
+        return int(engine.get_function_address(ENTRY))
+
+
+def _cached(path: Path, build: Callable[[], bytes]) -> bytes:
+    """A damaged file is built again; a folder that cannot be written costs only time."""
+    with contextlib.suppress(OSError):
+        stored = path.read_bytes()
+        if hashlib.sha256(stored[_DIGEST_BYTES:]).digest() == stored[:_DIGEST_BYTES]:
+            return stored[_DIGEST_BYTES:]
+    code = build()
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+        draft = path.with_suffix(f".{os.getpid()}")
+        draft.write_bytes(hashlib.sha256(code).digest() + code)
+        draft.replace(path)
+    except OSError as error:
+        _log.warning("cannot keep compiled code in %s (%s); set RELAYCORE_CACHE", path.parent, error.strerror)
+    return code

@@ -1,0 +1,99 @@
+"""One running instance of a program on this machine's processor: its memory, and the calls into its code."""
+
+import ctypes
+from collections.abc import Collection
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relaycore.errors import InputError
+from relaycore.runtime import layout, machine_code
+from relaycore.runtime.driver import CHANGE_LOG_LENGTH, DriveFunction, StepFunction
+from relaycore.runtime.program import Program
+from relaycore.runtime.run import Event, Run
+from relaycore.text import nearest
+
+_REAL_BYTES = 8
+
+
+class NativeRelay:
+    """`step_address` defaults to the JIT's code; double-precision C has the same layout and can take its place."""
+
+    def __init__(self, program: Program, step_address: int | None = None) -> None:
+        self.program = program
+        self.config = layout.pack(program.config)
+        self.state = layout.allocate(program.state_type)
+        self.sample = np.zeros(program.channel_count)
+        self.config_address: int = self.config.ctypes.data
+        self.state_address: int = self.state.ctypes.data
+        self.step_address = step_address or machine_code.step_address(
+            program.step, program.config_type, program.state_type
+        )
+        self.labels = {signal.offset: signal.label for signal in program.signals}
+        self.signals = self._state_field("signals")
+        addresses = (self.config_address, self.state_address, self.sample.ctypes.data)
+        self.step = partial(StepFunction(self.step_address), *map(ctypes.c_void_p, addresses))
+
+    def _state_field(self, name: str) -> NDArray[np.uint8]:
+        start = layout.offset_of(self.program.state_type, name)
+        return self.state[start : start + layout.dtype_of(layout.type_of(self.program.state_type, name)).itemsize]
+
+    def address_of(self, label: str) -> int:
+        """Where a signal's byte lies. KeyError if the relay has no such signal."""
+        return int(self.signals.ctypes.data) + {label: offset for offset, label in self.labels.items()}[label]
+
+    @property
+    def link(self) -> tuple[int, int, int] | None:
+        """The addresses of the message for the far end and of the one from it, and their size in bytes."""
+        if "sent" not in (layout.dtype_of(self.program.state_type).names or ()):
+            return None
+        sent = self._state_field("sent")
+        return sent.ctypes.data, self._state_field("received").ctypes.data, sent.size
+
+    def signal_states(self) -> dict[str, bool]:
+        flags = self.signals.view(np.bool_).tolist()
+        return {label: flags[offset] for offset, label in self.labels.items()}
+
+    def run(self, samples: NDArray[np.float64], trace: bool | Collection[str] = False) -> Run:
+        """`samples` is C-contiguous, one row a sample."""
+        count, width = len(samples), self.signals.size
+        traced = self._traced(trace)
+        places = np.array([q.offset // _REAL_BYTES + part for q in traced for part in range(_reals_in(q))], np.int64)
+        initial, before = self.signal_states(), self.signals.copy()
+        trips, log = np.empty(count, np.bool_), np.empty(CHANGE_LOG_LENGTH, np.int64)
+        table = np.empty((count, len(places)))
+        relay = (self.step_address, self.config_address, self.state_address, samples.ctypes.data)
+        buffers = [array.ctypes.data for array in (self.signals, before, trips, log, places, self.state, table)]
+        drive = DriveFunction(machine_code.driver_address())
+        states, events, row = dict(initial), [], 0
+        while row < count:
+            row = drive(*relay, self.sample.nbytes, row, count, width, len(places), *buffers)
+            for change in log[1 : log[0] + 1].tolist():
+                if label := self.labels.get(change % width):
+                    states[label] = not states[label]
+                    events.append(Event(change // width, label, states[label]))
+        return Run(trips, events, initial, _columns(table, traced))
+
+    def _traced(self, trace: bool | Collection[str]) -> list[layout.Output]:
+        known = {quantity.label: quantity for quantity in layout.quantities_in(self.program.state_type)}
+        if isinstance(trace, bool):
+            return list(known.values()) if trace else []
+        for label in trace:
+            if label not in known:
+                raise InputError(f"no quantity {label!r}; the nearest are {', '.join(nearest(label, known, cutoff=0))}")
+        return [known[label] for label in trace]
+
+
+def _reals_in(quantity: layout.Output) -> int:
+    return 2 if quantity.type is complex else 1
+
+
+def _columns(table: NDArray[np.float64], traced: list[layout.Output]) -> dict[str, NDArray[Any]]:
+    columns: dict[str, NDArray[Any]] = {}
+    start = 0
+    for quantity in traced:
+        columns[quantity.label] = table[:, start : start + _reals_in(quantity)].view(quantity.type)[:, 0]
+        start += _reals_in(quantity)
+    return columns

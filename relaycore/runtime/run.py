@@ -1,0 +1,32 @@
+"""What a relay did over a block of samples."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Event(NamedTuple):
+    """A signal's change. `sample` counts from the start of the block."""
+
+    sample: int
+    signal: str
+    state: bool
+
+
+@dataclass(frozen=True)
+class Run:
+    """`trip` has one bool for each sample; `quantities` has one array for each traced measurement."""
+
+    trip: NDArray[np.bool_]
+    events: Sequence[Event]
+    initial: Mapping[str, bool]  # every signal, as it stood before the block
+    quantities: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+
+    def signal(self, label: str) -> NDArray[np.bool_]:
+        """One bool for each sample."""
+        flips = np.zeros(len(self.trip), np.bool_)
+        flips[[event.sample for event in self.events if event.signal == label]] = True
+        return np.asarray(np.logical_xor.accumulate(flips) ^ self.initial[label])
