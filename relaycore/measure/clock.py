@@ -1,0 +1,43 @@
+"""The relay's own sampling clock: 32 ticks to a cycle of the tracked frequency, whatever the input rate."""
+
+from typing import Annotated
+
+from relaycore.kernel import Quantity, kernel, record
+
+TICKS_PER_CYCLE = 32
+MOST_TICKS_PER_SAMPLE = 5  # 72 Hz tracked from 600 samples a second
+SETTLING_TICKS = TICKS_PER_CYCLE + 8  # the window, and the anti-alias filter's start before it
+
+
+@record
+class ClockConfig:
+    nominal_hz: float
+    samples_per_tick: float  # at the nominal frequency
+    tick_s: float  # at the nominal frequency
+
+
+@record
+class Clock:
+    until_tick: float  # input samples; a tick is due at zero or below
+    stretch: float  # the tracked period over the nominal one, less one
+    tick_s: float
+    frequency_hz: Annotated[float, Quantity("frequency", "Hz", "Tracked frequency")]
+    index: int  # of this tick in the cycle
+    good_ticks: int  # since the start or the last loss of input, up to SETTLING_TICKS
+
+
+@kernel
+def windows_are_full(clock: Clock) -> bool:
+    """Nothing may pick up before this is true."""
+    return clock.good_ticks >= SETTLING_TICKS
+
+
+@kernel
+def finish_tick(config: ClockConfig, clock: Clock) -> None:
+    """Schedule the next tick."""
+    period = 1.0 + clock.stretch
+    clock.until_tick += config.samples_per_tick * period
+    clock.tick_s = config.tick_s * period
+    clock.frequency_hz = config.nominal_hz / period
+    clock.index = (clock.index + 1) & (TICKS_PER_CYCLE - 1)
+    clock.good_ticks = min(clock.good_ticks + 1, SETTLING_TICKS)

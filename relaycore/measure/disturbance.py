@@ -1,0 +1,112 @@
+"""Finds the instant of an abrupt change on a line, and keeps the phasors from before it."""
+
+import math
+from typing import Annotated
+
+from relaycore.kernel import kernel, record
+from relaycore.measure.clock import TICKS_PER_CYCLE
+from relaycore.measure.dft import Window
+from relaycore.measure.phasor import squared
+from relaycore.measure.sequence import NEXT_PHASE, PHASES, PREVIOUS_PHASE
+from relaycore.measure.terminal import CURRENT_LANE, VOLTAGE_LANE, Line, Terminal
+
+HALF_CYCLE = TICKS_PER_CYCLE // 2
+RESTART_TICKS = TICKS_PER_CYCLE + HALF_CYCLE
+LIFE_TICKS = 12 * TICKS_PER_CYCLE
+START_PU = 0.04  # of the nominal voltage
+START_RATED = 0.1  # of the rated current
+BACKGROUND_MARGIN = 6.0
+ENVELOPE_DECAY = math.exp(-1.0 / TICKS_PER_CYCLE)  # a time constant of one cycle, as slow as a CVT settles
+
+
+@record
+class Snapshot:
+    positive_v: complex
+    positive_a: complex
+    negative_a: complex
+    zero_a: complex
+    healthy: bool
+
+
+@record
+class Disturbance:
+    """Changes are instantaneous values less those of a cycle before. Pair p is the two phases other than p."""
+
+    pair_v: Annotated[list[float], PHASES]
+    pair_a: Annotated[list[float], PHASES]
+    last_pair_v: Annotated[list[float], PHASES]
+    last_pair_a: Annotated[list[float], PHASES]
+    before: Snapshot
+    older: Snapshot
+    newer: Snapshot
+    peak: float
+    last_peak: float
+    background: float
+    envelope_v: float  # the largest recent change of a phase voltage, fading
+    age: int  # ticks since the start; 0 if there is none
+
+
+@kernel
+def take_snapshot(snapshot: Snapshot, line: Line, terminal: Terminal) -> None:
+    """Note the present phasors."""
+    nominal = line.nominal_v * line.nominal_v
+    snapshot.positive_v = terminal.voltage.positive
+    snapshot.positive_a = terminal.current.positive
+    snapshot.negative_a = terminal.current.negative
+    snapshot.zero_a = terminal.current.zero
+    snapshot.healthy = (
+        squared(snapshot.positive_v) > 0.6 * nominal and squared(terminal.voltage.negative) < nominal / 100.0
+    )
+
+
+@kernel
+def copy_snapshot(target: Snapshot, source: Snapshot) -> None:
+    """Records are never assigned whole."""
+    target.positive_v = source.positive_v
+    target.positive_a = source.positive_a
+    target.negative_a = source.negative_a
+    target.zero_a = source.zero_a
+    target.healthy = source.healthy
+
+
+@kernel
+def watch_for_disturbance(state: Disturbance, line: Line, terminal: Terminal, window: Window, index: int) -> None:
+    """Start on a change that stands well clear of the recent ones, so that a swing or a drifting frequency does not."""
+    volts = 0.0
+    amperes = 0.0
+    largest_v = 0.0
+    for pair in range(PHASES):
+        first = NEXT_PHASE[pair]
+        second = PREVIOUS_PHASE[pair]
+        state.last_pair_v[pair] = state.pair_v[pair]
+        state.last_pair_a[pair] = state.pair_a[pair]
+        state.pair_v[pair] = window.change[VOLTAGE_LANE + first] - window.change[VOLTAGE_LANE + second]
+        state.pair_a[pair] = window.change[CURRENT_LANE + first] - window.change[CURRENT_LANE + second]
+        volts += state.pair_v[pair] * state.pair_v[pair]
+        amperes += state.pair_a[pair] * state.pair_a[pair]
+        largest_v = max(largest_v, abs(window.change[VOLTAGE_LANE + pair]))
+    state.envelope_v = max(state.envelope_v * ENVELOPE_DECAY, largest_v)
+    start_v = START_PU * line.nominal_v
+    start_a = START_RATED * line.rated_a
+    level = volts / (start_v * start_v) + amperes / (start_a * start_a)
+    state.peak = max(state.peak, level)
+    if state.age > 0:
+        state.age = state.age + 1 if state.age < LIFE_TICKS else 0
+    may_start = state.age == 0 or state.age > RESTART_TICKS
+    if may_start and level > 2.0 + BACKGROUND_MARGIN * state.background:
+        state.age = 1
+        copy_snapshot(state.before, state.older)
+    if (index & (HALF_CYCLE - 1)) == 0:
+        state.background = max(state.peak, state.last_peak)
+        state.last_peak = state.peak
+        state.peak = 0.0
+        copy_snapshot(state.older, state.newer)
+        take_snapshot(state.newer, line, terminal)
+
+
+@kernel
+def seed_snapshots(state: Disturbance, line: Line, terminal: Terminal) -> None:
+    """While the windows fill there is no past to compare with, so the present stands in."""
+    take_snapshot(state.newer, line, terminal)
+    take_snapshot(state.older, line, terminal)
+    state.age = 0

@@ -1,0 +1,43 @@
+"""One end of a line: its data, and the quantities that all its elements work from."""
+
+from typing import Annotated
+
+from relaycore.kernel import Named, Quantity, kernel, record
+from relaycore.measure.memory import Memory
+from relaycore.measure.phasor import squared
+from relaycore.measure.sequence import ThreePhase
+
+VOLTAGE_LANE = 0
+CURRENT_LANE = 3
+MUTUAL_RATIO_SQUARED = 1.35**2
+
+
+@record
+class Line:
+    z1_ohm: complex
+    residual_ohm: complex  # (Z0 - Z1) / 3
+    mutual_ohm: complex  # Z0m / 3
+    z1_unit: complex  # of magnitude one, at the line's angle
+    z0_unit: complex
+    susceptance_s: float  # of the whole line
+    nominal_v: float  # phase to earth
+    rated_a: float  # the CT's primary
+    least_a: float  # below this a pole counts as carrying no current
+    rotation: float
+
+
+@record
+class Terminal:
+    voltage: Annotated[ThreePhase, Named("V")]
+    current: Annotated[ThreePhase, Named("I")]
+    polarising_a: Annotated[complex, Quantity("IPOL", "A", "Polarising current")]
+    parallel_a: complex  # 3·I0 of a parallel line
+    memory: Memory
+
+
+@kernel
+def coupled_current(terminal: Terminal) -> complex:
+    """The parallel line's 3·I0, unless it is so large that the fault is there and compensating would overreach."""
+    if squared(terminal.parallel_a) > MUTUAL_RATIO_SQUARED * 9.0 * squared(terminal.current.zero):
+        return complex(0.0, 0.0)
+    return terminal.parallel_a
