@@ -1,0 +1,18 @@
+"""The dual-slope characteristic of a percentage differential element."""
+
+from relaycore.kernel import kernel, record
+
+
+@record
+class Slope:
+    pickup_pu: float
+    slope1: float
+    slope2: float
+    knee_pu: float
+
+
+@kernel
+def operate_threshold(restraint_pu: float, slope: Slope) -> float:
+    """The operate current that the dual-slope characteristic demands at this restraint."""
+    below_knee = min(restraint_pu, slope.knee_pu)
+    return max(slope.pickup_pu, slope.slope1 * below_knee + slope.slope2 * (restraint_pu - below_knee))

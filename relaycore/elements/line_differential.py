@@ -1,0 +1,116 @@
+"""Line differential (87L), on samples exchanged over a channel whose delay is known."""
+
+from typing import Annotated
+
+from relaycore.elements.differential import Slope, operate_threshold
+from relaycore.kernel import Named, Quantity, Signal, kernel, record
+from relaycore.logic.message import Message
+from relaycore.measure.clock import SETTLING_TICKS, Clock
+from relaycore.measure.dft import Bin, BinConfig, Window, phasor_of, slide, transform
+from relaycore.measure.front_end import FrontEnd, FrontEndConfig, anti_alias, interpolate
+from relaycore.measure.phasor import magnitude
+from relaycore.measure.sequence import PHASES
+from relaycore.measure.terminal import CURRENT_LANE
+
+HISTORY_TICKS = 64
+CONFIRMING_TICKS = 4
+USED_LANES = 2 * PHASES  # the far end's currents, then this end's
+
+
+@record
+class LineDifferentialConfig:
+    fundamental: BinConfig
+    slope: Slope
+    per_ampere: float  # to per unit; 0 is off
+    delay_s: float
+
+
+@record
+class Currents:
+    value: Annotated[list[float], PHASES]
+
+
+@record
+class LineDifferential:
+    front_end: FrontEnd
+    window: Window
+    fundamental: Bin
+    history: Annotated[list[Currents], HISTORY_TICKS]
+    operate_pu: Annotated[
+        list[float], PHASES, Named("A", "B", "C"), Quantity("IOP{name}", "pu", "87L operate current, phase {name}")
+    ]
+    restraint_pu: Annotated[
+        list[float], PHASES, Named("A", "B", "C"), Quantity("IRT{name}", "pu", "87L restraint current, phase {name}")
+    ]
+    operating_ticks: Annotated[list[int], PHASES]
+    newest: int  # place in the history
+    good_ticks: int
+
+
+@record
+class LineDifferentialSignals:
+    operated: Annotated[bool, Signal("87L", "Line differential operated")]
+    ready: Annotated[bool, Signal("87L_READY", "The far end's currents have filled the window")]
+
+
+@kernel
+def take_far_sample(front_end: FrontEndConfig, state: LineDifferential, received: Message) -> None:
+    """Filter the far currents as the local ones are filtered. A lost sample repeats the last; many lost ones block."""
+    bank = state.front_end
+    if received.valid:
+        bank.held_samples = 0
+        for phase in range(PHASES):
+            bank.accepted[phase] = received.current_a[phase]
+    elif bank.held_samples < front_end.most_held_samples:
+        bank.held_samples += 1
+    else:
+        state.good_ticks = 0
+    anti_alias(front_end, bank)
+
+
+@kernel
+def align_local_currents(config: LineDifferentialConfig, state: LineDifferential, local: Window, tick_s: float) -> None:
+    """Delay this end's currents as the channel has delayed the far ones."""
+    state.newest = (state.newest + 1) & (HISTORY_TICKS - 1)
+    delay_ticks = config.delay_s / tick_s if tick_s > 0.0 else 0.0
+    whole = int(delay_ticks)
+    part = delay_ticks - whole
+    later = state.history[(state.newest - whole) & (HISTORY_TICKS - 1)]
+    earlier = state.history[(state.newest - whole - 1) & (HISTORY_TICKS - 1)]
+    for phase in range(PHASES):
+        state.history[state.newest].value[phase] = local.newest[CURRENT_LANE + phase]
+        state.front_end.at_tick[PHASES + phase] = later.value[phase] + part * (
+            earlier.value[phase] - later.value[phase]
+        )
+
+
+@kernel
+def line_differential(
+    config: LineDifferentialConfig,
+    state: LineDifferential,
+    out: LineDifferentialSignals,
+    front_end: FrontEndConfig,
+    local: Window,
+    clock: Clock,
+) -> int:
+    """A bit for each phase that operates."""
+    interpolate(front_end, state.front_end, clock)
+    align_local_currents(config, state, local, clock.tick_s)
+    slide(state.window, state.front_end.at_tick, clock.index, USED_LANES)
+    transform(config.fundamental, state.fundamental, state.window, clock.index, USED_LANES)
+    # After a loss of local input the delayed samples need as long again to pass through the history.
+    needed = SETTLING_TICKS + HISTORY_TICKS // 2
+    state.good_ticks = min(state.good_ticks + 1, needed) if clock.good_ticks > 1 else 0
+    out.ready = state.good_ticks >= needed
+    phases = 0
+    for phase in range(PHASES):
+        far = phasor_of(state.fundamental, phase)
+        near = phasor_of(state.fundamental, PHASES + phase)
+        state.operate_pu[phase] = config.per_ampere * magnitude(near + far)
+        state.restraint_pu[phase] = config.per_ampere * 0.5 * (magnitude(near) + magnitude(far))
+        above = out.ready and state.operate_pu[phase] > operate_threshold(state.restraint_pu[phase], config.slope)
+        state.operating_ticks[phase] = min(state.operating_ticks[phase] + 1, CONFIRMING_TICKS) if above else 0
+        if state.operating_ticks[phase] >= CONFIRMING_TICKS:
+            phases |= 1 << phase
+    out.operated = phases != 0
+    return phases

@@ -1,0 +1,88 @@
+"""Pilot schemes: permissive overreach with echo and weak infeed, and directional blocking."""
+
+from typing import Annotated
+
+from relaycore.kernel import Signal, kernel, record
+from relaycore.logic.message import Message
+from relaycore.logic.timer import Timer, off_delay, on_delay
+
+NO_PILOT = 0
+PERMISSIVE = 1
+BLOCKING = 2
+
+BRIDGED_LOSS_S = 0.005
+GUARD_PICKUP_S = 0.002
+KEY_EXTENSION_S = 0.02  # the first end to trip must not withdraw its permission before the other has used it
+ECHO_DELAY_S = 0.025  # longer than this end's reverse elements need
+ECHO_PULSE_S = 0.06
+ECHO_LOCKOUT_S = 0.25
+
+
+@record
+class PilotConfig:
+    coordination_s: float  # how long a blocking scheme waits for the block
+    reversal_s: float
+    ground_a: float  # 3·I0 from which the ground direction takes part
+    scheme: int
+    weak_infeed: bool
+
+
+@record
+class Pilot:
+    heard: Timer
+    reverse: Timer
+    guard: Timer
+    extension: Timer
+    coordination: Timer
+    echo_delay: Timer
+    echo_pulse: Timer
+    echo_lockout: Timer
+
+
+@record
+class PilotSignals:
+    key: Annotated[bool, Signal("KEY", "Sends permission, or the block")]
+    receive: Annotated[bool, Signal("RECEIVE", "Receives permission, or the block")]
+    channel_lost: Annotated[bool, Signal("CHANNEL_LOST", "Hears nothing from the far end")]
+    guard: Annotated[bool, Signal("REVERSAL", "A fault behind holds the scheme off, against a current reversal")]
+    echo: Annotated[bool, Signal("ECHO", "Returns the permission, seeing no fault itself")]
+    weak_infeed: Annotated[bool, Signal("WEAK_INFEED", "Trips on an echo with low voltage")]
+    trip: Annotated[bool, Signal("85", "The pilot scheme trips")]
+
+
+@kernel
+def echo(state: Pilot, out: PilotSignals, forward: bool, tick_s: float) -> bool:
+    """One pulse for each permission, or two ends would keep each other keyed for ever."""
+    asked = on_delay(state.echo_delay, out.receive and not out.guard, ECHO_DELAY_S, tick_s)
+    locked = off_delay(state.echo_lockout, forward or out.echo, ECHO_LOCKOUT_S, tick_s)
+    return off_delay(state.echo_pulse, asked and not locked, ECHO_PULSE_S, tick_s) and not out.guard
+
+
+@kernel
+def pilot_scheme(
+    config: PilotConfig,
+    state: Pilot,
+    out: PilotSignals,
+    received: Message,
+    forward: bool,
+    reverse: bool,
+    low_voltage: bool,
+    tick_s: float,
+) -> None:
+    """`forward` comes from overreaching elements, and `reverse` from ones more sensitive than the far end's."""
+    out.channel_lost = not off_delay(state.heard, received.valid, BRIDGED_LOSS_S, tick_s)
+    out.receive = received.key if received.valid else out.receive and not out.channel_lost
+    behind = on_delay(state.reverse, reverse, GUARD_PICKUP_S, tick_s)
+    out.guard = off_delay(state.guard, behind, config.reversal_s, tick_s)
+    ahead = forward and not out.guard
+    if config.scheme == BLOCKING:
+        out.key = reverse or out.guard
+        # Silence is no proof that the far end sees nothing, so a lost channel blocks too.
+        out.trip = on_delay(
+            state.coordination, ahead and not out.receive and not out.channel_lost, config.coordination_s, tick_s
+        )
+    else:
+        out.echo = config.weak_infeed and echo(state, out, forward, tick_s)
+        out.weak_infeed = out.echo and low_voltage
+        out.key = (off_delay(state.extension, ahead, KEY_EXTENSION_S, tick_s) and not out.guard) or out.echo
+        out.trip = (ahead and out.receive) or out.weak_infeed

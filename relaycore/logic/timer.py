@@ -1,0 +1,34 @@
+"""Timers. They count seconds, so they keep time while the clock follows the frequency."""
+
+from relaycore.kernel import kernel, record
+
+TRIP_HOLD_S = 0.1  # a trip outlasts its cause by this much, so that the breaker completes its stroke
+
+
+@record
+class Timer:
+    time_s: float
+
+
+@kernel
+def on_delay(timer: Timer, condition: bool, delay_s: float, tick_s: float) -> bool:
+    """True once the condition has held for the delay; at once if that is zero."""
+    if not condition:
+        timer.time_s = 0.0
+        return False
+    if timer.time_s >= delay_s:
+        return True
+    timer.time_s += tick_s
+    return False
+
+
+@kernel
+def off_delay(timer: Timer, condition: bool, delay_s: float, tick_s: float) -> bool:
+    """True while the condition holds, and for the delay after it."""
+    if condition:
+        timer.time_s = delay_s
+        return True
+    if timer.time_s <= 0.0:
+        return False
+    timer.time_s -= tick_s
+    return True
