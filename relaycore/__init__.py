@@ -1,1 +1,19 @@
-"""An open digital protective relay."""
+"""An open digital protective relay. The names below, and those that the docs list, are the public interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from relaycore.errors import InputError
+
+if TYPE_CHECKING:
+    from relaycore.relay import Relay
+    from relaycore.settings import Settings, load_settings, parse_settings
+
+__all__ = ["InputError", "Relay", "Settings", "load_settings", "parse_settings"]
+
+
+def __getattr__(name: str) -> object:
+    # On demand, so that a command which only reads a record does not load the relays.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module("relaycore.relay" if name == "Relay" else "relaycore.settings"), name)

@@ -1,7 +1,7 @@
 """The base of every table in a TOML file, and errors that name the key, the unit and the range."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar, get_args
+from typing import Any, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic.fields import FieldInfo
@@ -20,13 +20,23 @@ class Table(BaseModel):
     # defer_build: a replay pays only for the models that it uses.
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
+    def with_defaults(self, **defaults: Any) -> Self:
+        """A copy with these values wherever this table has None."""
+        return self.model_copy(update={key: value for key, value in defaults.items() if getattr(self, key) is None})
+
 
 AnyTable = TypeVar("AnyTable", bound=BaseModel)
 
 
-def number(default: float | None | Any, low: float, high: float, unit: str, description: str) -> Any:
+def number(default: Any, low: float, high: float, unit: str, description: str) -> Any:
     """A numeric setting. The default is `...` if it is required, and None if it is derived or off."""
     return Field(default, ge=low, le=high, strict=True, description=description, json_schema_extra={"unit": unit})
+
+
+def known(value: float | None) -> float:
+    """A setting whose default has been derived by now."""
+    assert value is not None
+    return value
 
 
 def unit_of(field: FieldInfo) -> str:

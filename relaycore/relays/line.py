@@ -1,0 +1,200 @@
+"""The line relay."""
+
+from relaycore.elements.direction import FORWARD, REVERSE, UNDECIDED, show_direction
+from relaycore.elements.direction_choice import choose_direction
+from relaycore.elements.distance import ZONES, locate_in_zones
+from relaycore.elements.fast_zone import fast_zone
+from relaycore.elements.line_differential import line_differential, take_far_sample
+from relaycore.elements.load_encroachment import is_load
+from relaycore.elements.loss_of_potential import loss_of_potential
+from relaycore.elements.open_pole import open_poles
+from relaycore.elements.overcurrent import overcurrent
+from relaycore.elements.phase_selection import ALL_PHASES, phases_of_loops, select_loops, single_faulted_phase
+from relaycore.elements.power_swing import power_swing
+from relaycore.elements.switch_onto_fault import switch_onto_fault
+from relaycore.elements.transient_direction import transient_direction
+from relaycore.kernel import kernel
+from relaycore.logic.breaker_failure import breaker_failure
+from relaycore.logic.equations import evaluate_equations
+from relaycore.logic.pilot import NO_PILOT, pilot_scheme
+from relaycore.logic.pole_trip import trip_poles
+from relaycore.logic.zone_timers import time_zone
+from relaycore.measure.clock import MOST_TICKS_PER_SAMPLE, finish_tick, windows_are_full
+from relaycore.measure.dft import phasor_of, read_phases, slide, transform
+from relaycore.measure.disturbance import seed_snapshots, watch_for_disturbance
+from relaycore.measure.frequency import track_frequency
+from relaycore.measure.front_end import LANES, accept, anti_alias, interpolate
+from relaycore.measure.memory import remember
+from relaycore.measure.phasor import smallest_squared, squared
+from relaycore.measure.sequence import PHASES
+from relaycore.measure.terminal import CURRENT_LANE, VOLTAGE_LANE
+from relaycore.relays.line_records import LineConfig, LineState
+
+TRACKING_PU = 0.2
+WEAK_INFEED_PU = 0.7
+
+
+@kernel
+def measure_line(config: LineConfig, state: LineState) -> None:
+    """This tick's phasors."""
+    clock = state.clock
+    terminal = state.terminal
+    interpolate(config.front_end, state.front_end, clock)
+    slide(state.window, state.front_end.at_tick, clock.index, LANES)
+    transform(config.fundamental, state.fundamental, state.window, clock.index, LANES)
+    read_phases(terminal.voltage, state.fundamental, VOLTAGE_LANE, config.line.rotation)
+    read_phases(terminal.current, state.fundamental, CURRENT_LANE, config.line.rotation)
+    terminal.polarising_a = phasor_of(state.fundamental, config.polarising_lane)
+    terminal.parallel_a = phasor_of(state.fundamental, config.parallel_lane)
+    track_frequency(state.tracker, clock, terminal.voltage.positive, TRACKING_PU * config.line.nominal_v)
+
+
+@kernel
+def supervise_line(config: LineConfig, state: LineState) -> None:
+    """All that decides whether the measuring elements may be believed."""
+    out = state.signals
+    line = config.line
+    terminal = state.terminal
+    clock = state.clock
+    disturbance = state.disturbance
+    remember(terminal.memory, terminal.voltage.positive, line.nominal_v, clock.tick_s)
+    watch_for_disturbance(disturbance, line, terminal, state.window, clock.index)
+    out.pole_open = open_poles(state.open_poles, line, terminal, state.trip.poles, clock.tick_s) != 0
+    if config.watches_potential:
+        out.potential_lost = loss_of_potential(
+            state.potential, line, terminal, disturbance, out.pole_open, clock.tick_s
+        )
+    show_direction(out.transient, transient_direction(state.transient, line, disturbance))
+    choose_direction(
+        config.directional,
+        state.directional,
+        out.directional,
+        line,
+        terminal,
+        disturbance,
+        out.pole_open,
+        out.potential_lost,
+    )
+    out.load = is_load(config.load, terminal)
+    power_swing(config.swing, state.swing, out.swing, line, terminal, out.pole_open, clock)
+
+
+@kernel
+def run_distance(config: LineConfig, state: LineState) -> int:
+    """The phases that the zones want tripped. Only zone 1 may ask for a single one."""
+    out = state.signals
+    line = config.line
+    terminal = state.terminal
+    blocked = out.potential_lost or (out.swing.swinging and config.swing.blocks)
+    direction = state.directional.overall
+    # While the window fills, the phasors can point the wrong way; the incremental element cannot.
+    contradicted = direction == FORWARD and out.transient.reverse
+    loops = 0
+    if not (blocked or out.load or contradicted or direction == UNDECIDED):
+        loops = select_loops(line, terminal, state.open_poles.poles)
+    locate_in_zones(config.distance, state.distance, line, terminal, loops, direction, state.disturbance.envelope_v)
+    forward = out.transient.forward and not (blocked or out.pole_open)
+    fast = fast_zone(
+        config.fast_zone, state.fast_zone, line, state.disturbance, state.window, state.clock.index, forward
+    )
+    out.fast_zone = fast != 0
+    phases = 0
+    for number in range(ZONES):
+        zone = config.distance.zones[number]
+        timer = state.zones[number]
+        inside = state.distance.inside[number]
+        if time_zone(zone, timer, out.zones[number], inside, fast if number == 0 else 0, state.clock.tick_s):
+            phases |= phases_of_loops(timer.loops) if number == 0 else ALL_PHASES
+    return phases
+
+
+@kernel
+def run_pilot(config: LineConfig, state: LineState) -> int:
+    """The phases that the pilot scheme wants tripped. Zone 2 looks ahead and zone 3 behind."""
+    out = state.signals
+    line = config.line
+    terminal = state.terminal
+    residual = 9.0 * squared(terminal.current.zero)
+    pickup = config.pilot.ground_a * config.pilot.ground_a
+    ground = state.directional.unbalance
+    overreaching = state.zones[1].loops | state.zones[0].loops
+    forward = overreaching != 0 or (ground == FORWARD and residual > pickup and not out.transient.reverse)
+    reverse = state.zones[2].loops != 0 or out.transient.reverse or (ground == REVERSE and residual > 0.25 * pickup)
+    low_v = WEAK_INFEED_PU * line.nominal_v
+    low_voltage = smallest_squared(terminal.voltage.phase) < low_v * low_v and state.disturbance.before.healthy
+    weak = low_voltage and state.disturbance.age > 0 and not state.potential.latched
+    pilot_scheme(config.pilot, state.pilot, out.pilot, state.received, forward, reverse, weak, state.clock.tick_s)
+    state.sent.key = out.pilot.key
+    if not out.pilot.trip:
+        return 0
+    if overreaching != 0:
+        return phases_of_loops(overreaching)
+    # Without a distance loop, the phase can be told only from the fault's first cycles.
+    return state.trip.poles if state.trip.poles != 0 else single_faulted_phase(line, terminal, state.disturbance)
+
+
+@kernel
+def protect_line(config: LineConfig, state: LineState) -> None:
+    """Run every element, and trip."""
+    out = state.signals
+    terminal = state.terminal
+    clock = state.clock
+    poles = state.open_poles.poles
+    phases = run_distance(config, state) | state.differential_phases
+    if config.pilot.scheme != NO_PILOT:
+        phases |= run_pilot(config, state)
+    in_zone2 = state.zones[1].loops != 0
+    out.switch_onto_fault = switch_onto_fault(
+        config.switch_onto_fault, state.switch_onto_fault, config.line, terminal, poles, in_zone2, clock.tick_s
+    )
+    directional = state.directional
+    by_overcurrent = overcurrent(
+        config.overcurrent,
+        state.overcurrent,
+        out.overcurrent,
+        terminal.current,
+        directional.overall,
+        directional.unbalance,
+        clock,
+    )
+    if by_overcurrent or out.switch_onto_fault or (out.swing.out_of_step and config.swing.trips):
+        phases = ALL_PHASES
+    wanted = evaluate_equations(config.equations, state.equations, out, out.user, phases != 0, clock.tick_s)
+    out.trip = trip_poles(
+        state.trip, out.poles, wanted, phases if config.single_pole else ALL_PHASES, poles, clock.tick_s
+    )
+    out.breaker_failure = breaker_failure(
+        config.breaker_failure, state.breaker_failure, terminal.current, state.trip.poles, clock.tick_s
+    )
+
+
+@kernel
+def line_step(config: LineConfig, state: LineState, sample: list[float]) -> bool:
+    """Take one sample of primary VA, VB, VC, IA, IB, IC and any further inputs; return the trip output."""
+    clock = state.clock
+    out = state.signals
+    has_differential = config.differential.per_ampere > 0.0
+    accept(config.front_end, state.front_end, clock, sample, 0)
+    anti_alias(config.front_end, state.front_end)
+    if has_differential:
+        take_far_sample(config.front_end, state.differential, state.received)
+        for phase in range(PHASES):
+            state.sent.current_a[phase] = state.front_end.accepted[CURRENT_LANE + phase]
+    state.sent.valid = state.front_end.held_samples == 0
+    for _ in range(MOST_TICKS_PER_SAMPLE):
+        if clock.until_tick > 0.0:
+            break
+        measure_line(config, state)
+        if has_differential:
+            state.differential_phases = line_differential(
+                config.differential, state.differential, out.differential, config.front_end, state.window, clock
+            )
+        if windows_are_full(clock):
+            supervise_line(config, state)
+            protect_line(config, state)
+        else:
+            seed_snapshots(state.disturbance, config.line, state.terminal)
+            out.trip = trip_poles(state.trip, out.poles, False, 0, 0, clock.tick_s)
+        finish_tick(config.clock, clock)
+    clock.until_tick -= 1.0
+    return out.trip
