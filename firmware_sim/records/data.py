@@ -16,7 +16,7 @@ from relaycore.errors import InputError
 _TEXT_ROWS = re.compile(rb"\s*\d+ *,[-+\d\s.,eE]{30}")
 
 
-def read_rows(name: str, file: IO[bytes], size: int, header: Header, warnings: list[str]) -> Rows:
+def read_rows(name: str, file: IO[bytes], size: int, header: Header, warnings: list[str], first_line: int) -> Rows:
     """The rows in the next `size` bytes of the file, which this takes over. Settles the header's sample counts."""
     position = file.tell()
     opening = file.read(128)
@@ -28,7 +28,9 @@ def read_rows(name: str, file: IO[bytes], size: int, header: Header, warnings: l
         with file:
             dtype = layout(len(header.analog), len(header.status))
             mark = 999_999 if header.revision == 1991 else 99_999
-            rows = Rows.collect(name, _text_rows(name, file, header, warnings), dtype, mark)
+            rows = Rows.collect(
+                name, _text_rows(name, numbers.line_blocks(name, file, first_line), header, warnings), dtype, mark
+            )
     else:
         rows = _binary_rows(name, file, size, header, warnings)
     _settle_count(rows, header, warnings)
@@ -60,10 +62,12 @@ def _binary_rows(name: str, file: IO[bytes], size: int, header: Header, warnings
     return rows
 
 
-def _text_rows(name: str, file: IO[bytes], header: Header, warnings: list[str]) -> Iterator[NDArray[Any]]:
+def _text_rows(
+    name: str, blocks: Iterator[tuple[int, bytes]], header: Header, warnings: list[str]
+) -> Iterator[NDArray[Any]]:
     analog, status = len(header.analog), len(header.status)
     width = 2 + analog + status
-    for first_line, block in numbers.line_blocks(name, file):
+    for first_line, block in blocks:
         if not block.endswith(b"\n"):
             block = block.rstrip(b"\x1a\0 \t\r\n")
             whole, _, last = block.rpartition(b"\n")

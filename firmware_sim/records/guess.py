@@ -16,11 +16,36 @@ from firmware_sim.records.record import Record
 from firmware_sim.records.triples import Triple, find_triples, guess_frequency_hz
 from relaycore.errors import InputError
 
-_LOWER_KV = (0.208, 0.4, 0.48, 0.69, 3.3, 4.16, 6, 6.6, 10, 11, 12.47, 13.8, 15, 20, 22, 25, 30, 33, 35, 45, 66, 69)
+_LOWER_KV = (
+    0.208,
+    0.4,
+    0.48,
+    0.6,
+    0.69,
+    3,
+    3.3,
+    4.16,
+    6,
+    6.6,
+    10,
+    11,
+    12.47,
+    13.8,
+    15,
+    20,
+    22,
+    25,
+    30,
+    33,
+    35,
+    45,
+    66,
+    69,
+)
 _TRANSMISSION_KV = (110, 115, 132, 138, 150, 161, 220, 230, 275, 330, 345, 400, 500, 750, 1000)
 _USUAL_KV = _LOWER_KV + _TRANSMISSION_KV
 _USUAL_CT_A = (50, 100, 200, 400, 600, 1000, 1200, 2000, 3000, 4000, 6000, 10000, 20000)
-_WINDING = re.compile(r"(?<![a-z])(hv|lv|mv|w[12]|wdg|winding)|[вн]н\b|[高低]压侧", re.I)
+_WINDING = re.compile(r"(?<![a-z])(hv|lv|mv|w[12]|wdg ?\d|winding ?\d)(?![a-hj-z])|[вн]н\b|[高低]压侧", re.I)
 _ASSUMED = "ASSUMED: the record does not tell"
 
 
@@ -32,7 +57,10 @@ def guess_settings(record: Record, relay: str | None = None, encoding: str | Non
     if not currents:
         raise InputError(f"{record.name}: found no three phase currents; `relaycore info` lists the channels")
     bay = max(currents, key=lambda triple: (triple.change().max() + 0.05 * triple.level, -triple.columns[0]))
-    voltages = [triple for triple in triples if triple.kind == "voltage" and triple.level > 0]
+    # Voltages that are never symmetrical are dead or not wired as labelled, and would mislead the relay.
+    voltages = [triple for triple in triples if triple.kind == "voltage" and triple.balanced().mean() > 0.01]
+    if relay == "line":
+        voltages = voltages or [triple for triple in triples if triple.kind == "voltage" and triple.level > 0]
     draft = _Draft(record, triples, bay, max(voltages, key=lambda v: _belonging(record, bay, v), default=None))
     windings = _windings(record, currents, bay, asked=relay == "transformer")
     has_three = draft.voltages is not None and len(draft.voltages.columns) == 3
@@ -83,23 +111,25 @@ def _belonging(record: Record, bay: Triple, voltages: Triple) -> tuple[bool, boo
     ours, theirs = (fold(record.analog[triple.columns[0]].circuit) + triple.label for triple in (bay, voltages))
     likeness = SequenceMatcher(None, ours, theirs).find_longest_match().size
     dip = min(voltages.change().max() / voltages.level, 1.0)
-    steady = max(map(abs, voltages.sequences())) > 0.5 * voltages.level or dip > 0.5
-    return bool(steady and voltages.level > 5), len(voltages.columns) == 3, likeness + dip - 1e-3 * voltages.columns[0]
+    return voltages.level > 5, len(voltages.columns) == 3, likeness + dip - 1e-3 * voltages.columns[0]
 
 
 def _through(high: Triple, low: Triple) -> complex | None:
     """The current out of `low` over the current into `high`, if both carry a balanced load at the start."""
-    ours, theirs = high.sequences(), low.sequences()
-    main = int(abs(ours[1]) > abs(ours[0]))
-    balanced = all(abs(pair[1 - main]) < 0.2 * abs(pair[main]) for pair in (ours, theirs))
-    return -theirs[main] / ours[main] if balanced else None
+    both = np.flatnonzero((high.balanced() & low.balanced())[:3])
+    if not both.size:
+        return None
+    ours, theirs = high.sequences()[both[0]], low.sequences()[both[0]]
+    main = np.abs(ours).argmax()
+    return complex(-theirs[main] / ours[main])
 
 
 def _windings(record: Record, currents: list[Triple], bay: Triple, asked: bool) -> tuple[Triple, Triple] | None:
     """The high and the low side. Unless asked, only where the record is plainly a transformer's."""
     best, best_score = None, -math.inf
     for high, low in permutations(currents, 2):
-        labelled = all(_WINDING.search(record.analog[triple.columns[0]].name) for triple in (high, low))
+        marks = [_WINDING.search(record.analog[triple.columns[0]].name) for triple in (high, low)]
+        labelled = len({mark[0].lower() for mark in marks if mark}) == 2
         ratio = _through(high, low)
         fits = ratio is not None and abs(ratio) > 1.2 and abs((math.degrees(cmath.phase(ratio)) + 15) % 30 - 15) < 4
         has_bay = high is bay or low is bay
@@ -131,9 +161,10 @@ class _Draft:
         return f"[{', '.join(spelt)}]"
 
     def rotation(self) -> str:
-        positive, negative = (self.voltages or self.bay).sequences()
-        steady = self.voltages is not None or self.bay.level > 0.02 * self.bay.change().max()
-        return "ACB" if steady and abs(negative) > 3 * abs(positive) else "ABC"
+        triple = self.voltages or self.bay
+        balanced = triple.balanced()
+        positive, negative = np.abs(triple.sequences()[balanced]).sum(axis=0)
+        return "ACB" if balanced.mean() > 0.1 and negative > 3 * positive else "ABC"
 
     def _unscaled(self, triple: Triple) -> bool:
         """Whether the values are secondary ones that the record gives no ratio for."""
@@ -151,15 +182,20 @@ class _Draft:
             named = re.search(r"(\d+(?:\.\d+)?) ?(kv|кв)", self.record.analog[self.bay.columns[0]].name.lower())
             return (float(named[1]), "from the channel's name") if named else (110 if voltages else 20, _ASSUMED)
         kv = voltages.level * (3**0.5 if len(voltages.columns) == 3 else 1) / 1000
-        rated = self.record.analog[voltages.columns[0]].primary / 1000
-        if rated in _USUAL_KV and abs(kv / rated - 1) < 0.1:
-            return rated, f"the VT's rating; {kv:.4g} kV was measured"
+        channel = self.record.analog[voltages.columns[0]]
+        for volts in (channel.primary, channel.primary * 3**0.5, (own_ratio(channel) or 0) * 100):
+            for rated in _USUAL_KV:
+                if abs(volts / 1000 / rated - 1) < 0.005 and 0.8 < kv / rated < 1.15:
+                    return rated, f"the VT's rating; {kv:.4g} kV was measured"
         return _usual_kv(kv), f"{kv:.4g} kV was measured"
 
     def ct(self, triple: Triple) -> str:
         channel = self.record.analog[triple.columns[0]]
         if ratio := own_ratio(channel):
-            if channel.secondary in (1, 5) and ratio * channel.secondary >= triple.level / 2:
+            # No VT has a secondary of 1 V: a recorder that says so gives bare ratios, for its CTs too.
+            vts = [self.record.analog[other.columns[0]] for other in self.triples if other.kind == "voltage"]
+            bare = channel.secondary == 1 and any(vt.secondary == 1 and own_ratio(vt) for vt in vts)
+            if channel.secondary in (1, 5) and not bare:
                 return _key("ct", f'"{channel.primary:g}:{channel.secondary:g}"', "from the record")
             return _key("ct", f'"{ratio * 5:g}:5"', "the record's ratio; the 5 A is ASSUMED")
         if self._unscaled(triple):
@@ -199,7 +235,9 @@ class _Draft:
         high_kv, source = max(measured, default=(110, _ASSUMED))
         through = _through(high, low)
         if through is None:
-            low_kv, clock, basis = float(f"{high_kv / 4:.3g}"), 1, "ASSUMED: there is no load current to tell by"
+            high_ct, low_ct = (self.record.analog[triple.columns[0]].primary for triple in (high, low))
+            low_kv = float(f"{high_kv * (high_ct / low_ct if 1 < high_ct <= low_ct else 0.25):.3g}")
+            clock, basis = 1, "ASSUMED: there is no load current to tell by"
         else:
             exact_kv = high_kv / max(abs(through), 1)
             usual_kv = min(_USUAL_KV, key=lambda other: abs(math.log(exact_kv / other)))

@@ -110,7 +110,7 @@ def _identity(parts: list[str]) -> Header:
 
 def _counts(lines: _Lines, warnings: list[str]) -> tuple[int, int]:
     spelt = ",".join(lines.take("the channel counts"))
-    found = re.fullmatch(r"(\d{1,30}),(?:(\d{1,30})\s*[AА])?,?(?:(\d{1,30})\s*D)?,*", spelt, re.I)
+    found = re.fullmatch(r"(\d{1,30})[A-Z]?,(?:(\d{1,30})\s*[AА])?,?(?:(\d{1,30})\s*D)?,*", spelt, re.I)
     if not found or not (found[2] or found[3]):
         raise lines.error(f"expected channel counts such as '8,6A,2D', not {spelt[:40]!r}: is this a COMTRADE header?")
     total, analog, status = (int(count or 0) for count in found.groups())

@@ -14,7 +14,7 @@ from firmware_sim.records.rows import BLOCK_BYTES
 from relaycore.errors import InputError
 
 LONGEST_LINE_BYTES = 1 << 22
-_LOST_WORDS = frozenset(("", "na", "n/a", "#n/a", "null", "none", "-"))
+LOST_WORDS = frozenset(("", "na", "n/a", "#n/a", "null", "none", "-"))
 
 
 def line_blocks(name: str, file: IO[bytes], first_line: int = 1) -> Iterator[tuple[int, bytes]]:
@@ -57,7 +57,7 @@ def parse_carefully(
 ) -> NDArray[np.float64]:
     """The same line by line, with NaN for blanks. `split` gives a line's fields, or None to pass over it."""
     table = []
-    for place, line in enumerate(block.decode("latin-1").split("\n"), first_line):
+    for place, line in enumerate(block.decode("utf-8", "replace").replace("−", "-").split("\n"), first_line):
         try:
             fields = split(line)
         except ValueError as error:
@@ -69,7 +69,7 @@ def parse_carefully(
         if len(fields) != width:
             raise InputError(f"{name}, line {place}: there are {len(fields)} values, but the header declares {width}")
         try:
-            table.append(np.array(["nan" if field.lower() in _LOST_WORDS else field for field in fields], np.float64))
+            table.append(np.array(["nan" if field.lower() in LOST_WORDS else field for field in fields], np.float64))
         except ValueError as error:
             raise InputError(f"{name}, line {place}: {str(error).split(': ', 1)[-1][:40]} is not a number") from None
     return np.array(table).reshape(-1, width)

@@ -134,11 +134,15 @@ def _read_single_file(place: Place, encoding: str | None) -> Record:
         file.close()
         raise
     size -= data.end()
-    return _assemble((name,), header, file, min(size, int(data[3] or 0) or size), warnings)
+    return _assemble(
+        (name,), header, file, min(size, int(data[3] or 0) or size), warnings, opening.count(b"\n", 0, data.end()) + 1
+    )
 
 
-def _assemble(files: tuple[str, ...], header: Header, file: IO[bytes], size: int, warnings: list[str]) -> Record:
-    rows = read_rows(files[-1], file, size, header, warnings)
+def _assemble(
+    files: tuple[str, ...], header: Header, file: IO[bytes], size: int, warnings: list[str], first_line: int = 1
+) -> Record:
+    rows = read_rows(files[-1], file, size, header, warnings, first_line)
     return Record(
         name=files[0],
         analog=header.analog,

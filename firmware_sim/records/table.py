@@ -34,6 +34,8 @@ _TIME = re.compile(
 )
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 _CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d)[T ])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?) ?(Z|[-+]\d\d:?\d\d)?")
+# A spreadsheet's errors, such as #DIV/0!, are no comments.
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A)")
 _MOST_TITLE_LINES = 100
 
 
@@ -45,14 +47,16 @@ class _Columns:
     time: int
     first_data_line: int
     decimal_comma: bool = False
+    # The columns that hold words, such as remarks.
+    wordy: tuple[int, ...] = ()
     start: datetime | None = None
     _origin_s: int | None = None
 
     def fields(self, line: str) -> list[str] | None:
-        if line.lstrip().startswith("#"):
+        if _COMMENT.match(line):
             return None
-        line = line.encode("latin-1").decode("utf-8", "replace").replace("−", "-")
         fields = _split(line, self.separator)
+        fields = ["" if k in self.wordy else field for k, field in enumerate(fields)]
         if not any(fields):
             return None
         if self.time < len(fields) and (clock := _CLOCK.fullmatch(fields[self.time])):
@@ -79,7 +83,9 @@ def read_table(name: str, file: IO[bytes], encoding: str | None) -> Record:
     opening = next(blocks, (1, b""))[1].split(b"\n", _MOST_TITLE_LINES)
     columns = _find_columns(name, decode(name, b"\n".join(opening[:_MOST_TITLE_LINES]), encoding, warnings))
     data = chain([(columns.first_data_line + 1, b"\n".join(opening[columns.first_data_line :]))], blocks)
-    kept = [k for k in range(len(columns.names)) if k != columns.time]
+    kept = [k for k in range(len(columns.names)) if k != columns.time and k not in columns.wordy]
+    if columns.wordy:
+        warnings.append(f"columns of text were left out: {', '.join(columns.names[k] for k in columns.wordy)}")
     rows = Rows.collect(name, _rows(name, data, columns, kept), layout(len(kept), 0), None)
     if rows.count < 2:
         raise InputError(f"{name}: there are fewer than two rows of samples")
@@ -106,7 +112,7 @@ def _split(line: str, separator: str | None) -> list[str]:
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
-    heading = heading.lstrip("#% ")
+    heading = heading.lstrip("#% ").replace("（", "(").replace("）", ")")
     if found := re.fullmatch(r"(.+?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]", heading):
         if understand_unit(found[2])[0] or _TIME.fullmatch(found[1]):
             return found[1], found[2]
@@ -133,22 +139,36 @@ def _find_columns(name: str, opening: str) -> _Columns:
             while headings and not headings[-1][0]:
                 headings.pop()
             times = [k for k, (heading, _) in enumerate(headings) if _TIME.fullmatch(heading)]
-            below = [(k, fields) for k, fields in below if any(fields) and not fields[0].startswith("#")]
+            below = [(k, fields) for k, fields in below if any(fields) and not _COMMENT.match(lines[k])]
             if len(headings) < 2 or not times or not below or len(below[0][1]) < len(headings):
                 continue
             names, units = [heading for heading, _ in headings], [unit for _, unit in headings]
             if not any(_NUMBER.match(field) for field in below[0][1]):
                 spelt = below.pop(0)[1]
-                units = [unit or other.strip("()[] ") for unit, other in zip(units, spelt, strict=False)]
-            if below and all(not field or _is_value(field) for field in below[0][1][: times[0] + 1]):
-                quoted_commas = any("," in field for _, fields in below for field in fields) and separator == ","
-                if quoted_commas and any("." in field for _, fields in below for field in fields):
-                    raise InputError(f"{name}: numbers hold both ',' and '.'; save them without thousands separators")
-                return _Columns(separator, names, units, times[0], below[0][0], quoted_commas)
+                units = [unit or other.strip("()[] -") for unit, other in zip(units, spelt, strict=False)]
+            if any(len(fields) > times[0] and _is_value(fields[times[0]]) for _, fields in below[:2]):
+                return _describe(name, _Columns(separator, names, units, times[0], below[0][0]), [f for _, f in below])
     raise InputError(
         f"{name}: found no row of headings with a time column (such as 'time', 't' or 'time (ms)') above rows of "
         "numbers; the time must be a number, or like 2024-05-17 09:30:00.000250"
     )
+
+
+def _describe(name: str, columns: _Columns, opening: list[list[str]]) -> _Columns:
+    """Notes how the opening rows spell their values."""
+    by_column = [[row[k] for row in opening if k < len(row) and row[k]] for k in range(len(columns.names))]
+    columns.wordy = tuple(
+        k
+        for k, fields in enumerate(by_column)
+        if k != columns.time
+        and not any(_NUMBER.match(field) and not _CLOCK.match(field) for field in fields)
+        and any(field.lower() not in (*numbers.LOST_WORDS, "nan") for field in fields)
+    )
+    spelt = "".join("".join(fields) for k, fields in enumerate(by_column) if k not in columns.wordy)
+    if "," in spelt and "." in spelt:
+        raise InputError(f"{name}: numbers hold both ',' and '.'; save them without thousands separators")
+    columns.decimal_comma = "," in spelt
+    return columns
 
 
 def _is_value(field: str) -> bool:

@@ -27,6 +27,7 @@ _PAIR_NAMES = (
     ("l1l2", "l2l3"),
     ("l1-l2", "l2-l3"),
 )
+_DERIVED = re.compile(r"(?i)(?<![a-z])(mag(nitude)?|ang(le)?|rms)(?![a-z])|幅值|有效值|相角")
 _RESIDUAL = re.compile(r"3[iuv][0o]|[iuv]_?[ng0o]$")
 
 
@@ -52,10 +53,18 @@ class Triple:
         live = levels[levels >= 0.5 * levels.max()] if self.kind == "voltage" else levels
         return float(np.median(live[:3]))
 
-    def sequences(self) -> tuple[complex, complex]:
-        """The positive and negative sequence, at the start."""
-        a, b, c = self.first if len(self.columns) == 3 else (*self.first, -self.first.sum())
-        return (a + TURN * b + TURN**2 * c) / 3, (a + TURN**2 * b + TURN * c) / 3
+    def sequences(self) -> Phasors:
+        """(cycles, 2): the positive and the negative sequence."""
+        a, b, c = self.phasors.T if len(self.columns) == 3 else (*self.phasors.T, -self.phasors.sum(axis=1))
+        return np.asarray(np.column_stack([a + TURN * b + TURN**2 * c, a + TURN**2 * b + TURN * c]) / 3)
+
+    def balanced(self) -> NDArray[np.bool_]:
+        """For each cycle, whether it holds a symmetrical set in either rotation."""
+        sizes = np.abs(self.sequences())
+        symmetrical = (sizes.min(axis=1) < 0.2 * sizes.max(axis=1)) & (
+            sizes.max(axis=1) > 0.8 * np.abs(self.phasors).max(axis=1)
+        )
+        return np.asarray(symmetrical)
 
     def change(self) -> Floats:
         """For each cycle, how far a phase's magnitude has moved from where it began."""
@@ -63,7 +72,7 @@ class Triple:
 
 
 def measure(record: Record, nominal_hz: float) -> tuple[Phasors, Floats]:
-    """Each channel's phasor in each cycle, and the share of its power that is at this frequency."""
+    """Each channel's phasor in each cycle, and the share of its power that alternates."""
     cycles = []
     for span in waveform_spans(record.timeline, nominal_hz, []):
         start = span.first
@@ -74,13 +83,15 @@ def measure(record: Record, nominal_hz: float) -> tuple[Phasors, Floats]:
             start = end
     if not cycles:
         raise InputError(f"{record.name}: there is not one whole cycle of a waveform at 600 Hz or more")
-    phasors, power = [], np.full(len(record.analog), 1e-300)
+    phasors, power, alternating = [], np.full(len(record.analog), 1e-300), np.zeros(len(record.analog))
     for first, size in cycles[:: -(-len(cycles) // _MOST_CYCLES)]:
         values = np.nan_to_num(record.values(first, first + size))
         turning = np.exp(-2j * np.pi * nominal_hz * record.times(first, first + size))
-        phasors.append(turning @ (values - values.mean(axis=0)) * (2**0.5 / size))
+        # The size is the RMS value, which holds for a machine that is far off the nominal frequency too.
+        phasors.append(values.std(axis=0) * np.exp(1j * np.angle(turning @ (values - values.mean(axis=0)))))
         power += np.mean(values**2, axis=0)
-    return np.array(phasors), np.sum(np.abs(phasors) ** 2, axis=0) / power
+        alternating += np.var(values, axis=0)
+    return np.array(phasors), alternating / power
 
 
 def guess_frequency_hz(record: Record) -> float:
@@ -88,9 +99,9 @@ def guess_frequency_hz(record: Record) -> float:
         return 50 if record.frequency_hz < 55 else 60
 
     def drift(nominal_hz: float) -> float:
-        phasors, share = measure(record, nominal_hz)
+        phasors = measure(record, nominal_hz)[0]
         turned = np.sum(phasors[1:] * phasors[:-1].conj(), axis=0)
-        return float(np.sum(np.abs(np.angle(turned)) * share**2) / (np.sum(share**2) or 1))
+        return float(np.sum(np.abs(np.angle(turned) * turned)) / (np.sum(np.abs(turned)) or 1))
 
     return min((50, 60), key=drift)
 
@@ -149,15 +160,15 @@ def find_triples(record: Record, nominal_hz: float) -> list[Triple]:
         paired = {k for columns, _ in pairs for k in columns}
         candidates = [c for c in candidates if not paired & set(c[0])] + pairs
         for run in runs:
-            positive, negative = map(abs, Triple(kind, run, "", phasors[:, run]).sequences())
-            if min(positive, negative) < 0.15 * max(positive, negative) and not any(
-                _RESIDUAL.search(names[k]) for k in run
-            ):
-                candidates.append((run, unnumbered[run[0]]))
+            balanced = Triple(kind, run, "", phasors[:, run]).balanced().mean() > 0.2
+            if balanced and not any(_RESIDUAL.search(names[k]) for k in run):
+                candidates.append((run, names[run[0]]))
+        candidates = [c for c in candidates if not any(_DERIVED.search(record.analog[k].name) for k in c[0])]
+        # Magnitude channels hardly alternate. Nor do dead inputs with an offset, which are better than no currents.
+        waves = [c for c in candidates if share[c[0]].max() > 0.2 or not phasors[:, c[0]].any()]
         used: set[int] = set()
-        for columns, label in candidates:
-            # Magnitude and angle channels have next to nothing at the power frequency.
-            if not used & set(columns) and (share[columns].max() > 0.2 or not phasors[:, columns].any()):
+        for columns, label in waves or (candidates if kind == "current" else []):
+            if not used & set(columns):
                 used |= set(columns)
                 triples.append(Triple(kind, columns, label, phasors[:, columns]))
     return sorted(triples, key=lambda triple: triple.columns[0])

@@ -1,0 +1,174 @@
+import contextlib
+import csv
+import json
+import zipfile
+from datetime import datetime
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from firmware_sim.records import open_feed, read_record, rows
+from relaycore.errors import InputError
+
+RAMP = np.arange(400).reshape(200, 2)
+
+
+def edit(path, old, new):
+    assert old in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(old, new))
+
+
+@pytest.mark.parametrize("form", ["ASCII", "BINARY"])
+@pytest.mark.parametrize("small_memory", [False, True])
+def test_reads_from_a_folder_and_an_archive(comtrade_file, monkeypatch, form, small_memory):
+    if small_memory:
+        for name in ("rows.IN_MEMORY_BYTES", "data.IN_MEMORY_BYTES", "rows.BLOCK_BYTES", "numbers.BLOCK_BYTES"):
+            monkeypatch.setattr(f"firmware_sim.records.{name}", 300)
+    path = comtrade_file(RAMP, form=form)
+    data = path.with_suffix(".dat").rename(path.with_suffix(".DAT"))
+    with zipfile.ZipFile(path.with_suffix(".zip"), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(path, "in/r.cfg")
+        archive.write(data, "in/R.Dat")
+    for place in (path, data, zipfile.Path(path.with_suffix(".zip"), "in/r.cfg")):
+        record = read_record(place)
+        assert np.array_equal(np.concatenate([record.values(*span) for span in record.spans()]), RAMP)
+        assert (record.start, record.trigger_s) == (datetime(2024, 3, 25, 10), 0.1)
+        assert record.duration_s == pytest.approx(199 / 1600)
+        assert not record.warnings
+
+
+@pytest.mark.parametrize(
+    ("page", "name"),
+    [
+        *(("gbk", name) for name in ("电流", "A相", "母线I", "朝阳变", "青山电厂", "对侧")),
+        *(("cp1251", name) for name in ("Ток", "ПС Южная", "ВЛ", "Фаза А", "Iа", "Ввод 1", "ТЭЦ")),
+        *(("cp932", name) for name in ("電流", "東京変電所", "A相", "トリップ", "大分")),
+        *(("cp1252", name) for name in ("Süd", "Subestação", "Línea", "Départ", "20 °C", "Größe", "Ørsted")),
+        ("cp866", "Напряжение"),
+        ("cp949", "변전소"),
+        ("cp950", "變電所"),
+        ("cp1250", "Łódź Północ"),
+    ],
+)
+def test_guesses_the_code_page_of_a_short_name(comtrade_file, page, name):
+    record = read_record(comtrade_file(RAMP, station=name.encode(page)))
+    assert record.station == name
+    assert "encoding" in record.warnings[0]
+
+
+def test_a_given_encoding_wins(comtrade_file):
+    path = comtrade_file(RAMP, station="Ρεύμα".encode("cp1253"))
+    assert read_record(path, "cp1253").station == "Ρεύμα"
+    with pytest.raises(InputError, match="no known encoding"):
+        read_record(path, "nonsense")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (b"2,2A,0D", b"900000000,900000000A,0D", "line 2: .* the limit"),
+        (b"1600,200", b"1600,99999999999999", "the limit"),
+        (b"1600,200", b"1600,300", "cut short: it holds 200 of 300"),
+        (b"1600,200", b"-5,200", "impossible"),
+        (b"1600,200", b"0,200", "no time stamps"),
+        (b"IB,,,A,1,", b"IB,,,A,x,", "line 4: .*multiplier"),
+        (b"BINARY", b"BINARY32", "does not fit the header"),
+        (b"BINARY", b"WORDS", "data format"),
+    ],
+)
+def test_a_bad_header_is_named(comtrade_file, old, new, message):
+    path = comtrade_file(RAMP)
+    edit(path, old, new)
+    with pytest.raises(InputError, match=message):
+        read_record(path)
+
+
+def test_a_missing_data_file_is_named(comtrade_file, cli):
+    path = comtrade_file(RAMP)
+    path.with_suffix(".dat").unlink()
+    done = cli("info", path)
+    assert done.status == 1
+    assert "r.dat, is missing" in done.err
+
+
+@pytest.mark.parametrize(("declared", "padding"), [(197, b""), (202, b""), (200, b"\x1a"), (200, b"\x1a" * 100)])
+def test_slightly_wrong_counts_and_padding_only_warn(comtrade_file, declared, padding):
+    path = comtrade_file(RAMP, [(1600, declared)])
+    with path.with_suffix(".dat").open("ab") as file:
+        file.write(padding)
+    record = read_record(path)
+    assert np.array_equal(record.values(), RAMP)
+    assert record.warnings
+
+
+def test_text_data_with_blanks_marks_and_a_bad_value(comtrade_file):
+    path = comtrade_file(RAMP[:3], form="ASCII")
+    path.with_suffix(".dat").write_bytes(b"1,, 5,\r\n\r\n2,,99999, 7\r\n3,,1.5,8,\r\n\x1a")
+    np.testing.assert_equal(read_record(path).values(), [[5, np.nan], [np.nan, 7], [1.5, 8]])
+    edit(path.with_suffix(".dat"), b"1.5", b"oops")
+    with pytest.raises(InputError, match="line 4: 'oops'"):
+        read_record(path)
+
+
+def test_clipping_is_not_loss_where_the_header_allows_the_value(comtrade_file):
+    clipped = np.clip(50000 * np.sin(np.arange(200) * np.pi / 16), -32768, 32767)
+    path = comtrade_file(np.column_stack([clipped, np.where(np.arange(200) == 50, -32768, 10)]))
+    edit(path, b"-32767", b"-32768")
+    assert np.isnan(read_record(path).values()).sum(axis=0).tolist() == [0, 1]
+
+
+def test_stamps_may_wrap_and_span_many_blocks(comtrade_file, monkeypatch):
+    monkeypatch.setattr(rows, "BLOCK_SAMPLES", 50)
+    record = read_record(comtrade_file(RAMP, [], stamps=2**32 - 9000 + np.arange(200) * 1e6 / 4800))
+    assert record.times() == pytest.approx(np.arange(200) / 4800, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,IA (kA)\n0,1.5\n0.001,2.5\n0.002,-3\n",
+        'time,IA（kA）,remark\n-,,\n0,1.5,\n0.001,2.5,"on, 2.0"\n0.002,−3,ok\n',
+        "Export of bay 3\n\nZeit [ms];IA [kA]\r\n0;1,5\r\n1;2,5\r\n;\r\n2;-3\r\n",
+        "IA\tTime\nkA\tus\n1.5\t500\n2.5\t1500\n-3\t2500",
+        '"t_s","IA (kA)"\n"0","1,5"\n"0,001","2,5"\n"0,002","-3"\n',
+        "timestamp,IA (kA)\n2024-01-01T23:59:59.999,1.5\n2024-01-02T00:00:00.000,2.5\n2024-01-02T00:00:00.001,-3\n",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_csv_spellings(tmp_path, text, encoding):
+    (tmp_path / "r.csv").write_bytes(text.encode(encoding))
+    record = read_record(tmp_path / "r.csv")
+    assert [(channel.name, channel.unit) for channel in record.analog] == [("IA", "kA")]
+    assert record.values()[:, 0].tolist() == [1.5, 2.5, -3]
+    assert record.times() == pytest.approx([0, 0.001, 0.002], abs=1e-9)
+
+
+@given(
+    st.sampled_from(["ASCII", "BINARY"]), st.sampled_from([".cfg", ".dat"]), st.integers(0, 230), st.binary(max_size=4)
+)
+def test_damage_gives_a_record_or_a_clear_error(comtrade_file, form, suffix, place, junk):
+    path = comtrade_file(RAMP, form=form)
+    raw = path.with_suffix(suffix).read_bytes()
+    path.with_suffix(suffix).write_bytes(raw[:place] + junk + raw[place + 2 :])
+    with contextlib.suppress(InputError):
+        for stretch in open_feed(read_record(path), [1], ["current"], 50).stretches:
+            assert all(np.isfinite(block.samples).all() for block in stretch.blocks())
+
+
+def test_info_lists_the_channels(comtrade_file, cli):
+    path = comtrade_file(RAMP)
+    facts = json.loads(cli("info", path, "--json").out)
+    assert [(c["name"], c["min"], c["max"]) for c in facts["analog"]] == [("IA", 0, 398), ("IB", 1, 399)]
+    assert "200 samples" in cli("info", path).out
+
+
+def test_field_records_match_their_known_readings(shared, cli):
+    folder = shared / "records/field"
+    for known in csv.DictReader((folder / "readings.csv").read_text("utf-8").splitlines()):
+        facts = json.loads(cli("info", folder / known["record"], "--json").out)
+        channel = facts["analog"][int(known["channel"]) - 1]
+        assert (facts["samples"], channel["name"]) == (int(known["samples"]), known["name"])
+        assert facts["duration_s"] == pytest.approx(float(known["duration_s"]), abs=1e-4)
+        assert [channel["min"], channel["max"]] == pytest.approx([float(known["min"]), float(known["max"])], rel=1e-4)
