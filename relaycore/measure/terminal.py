@@ -31,7 +31,7 @@ class Terminal:
     voltage: Annotated[ThreePhase, Named("V")]
     current: Annotated[ThreePhase, Named("I")]
     polarising_a: Annotated[complex, Quantity("IPOL", "A", "Polarising current")]
-    parallel_a: complex  # 3·I0 of a parallel line
+    parallel_a: Annotated[complex, Quantity("IPAR", "A", "3·I0 of the parallel line")]
     memory: Memory
 
 

@@ -1,0 +1,1 @@
+"""What needs the whole record: the fault's type and place, and comparisons."""

@@ -1,0 +1,161 @@
+"""A line fault's type, direction and distance, from the phasors before it and while it lasted."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+
+from firmware_sim.analysis.phasors import POINTS_PER_CYCLE, Complexes, Fault, Phasors, pairs, sequence
+from relaycore import Settings
+from relaycore.settings.line import LineSettings
+from relaycore.settings.nameplate import phase_volts, primary_of
+
+_CYCLE = POINTS_PER_CYCLE
+_PAIR_NAMES = ("BC", "CA", "AB")
+_LONGEST_WINDOW = 6 * _CYCLE
+
+
+def quantities(settings: Settings) -> list[str]:
+    return ["VA", "VB", "VC", "IA", "IB", "IC", *(["IPAR"] if settings.line and settings.line.z0m_ohm else [])]
+
+
+@dataclass
+class Episode:
+    """A steady stretch after an abrupt change. Arrays of phasors have phases or sequences on their last axis."""
+
+    onset: int
+    window: slice
+    volts: Complexes  # in the middle of the window
+    amperes: Complexes
+    volts_before: Complexes
+    amperes_before: Complexes
+    settled: bool  # the window moves little beside the jump that led to it
+
+
+def find(settings: Settings, phasors: Phasors) -> Fault | None:
+    episode = first_fault(settings, phasors)
+    if episode is None:
+        return None
+    assert settings.line
+    line, rotation = settings.line, settings.rotation
+    kind = fault_type(line, episode, rotation)
+    forward = _is_forward(line, episode, settings)
+    distance_km = _distance_km(line, settings, phasors, episode, kind) if forward else None
+    inception_s = float(phasors.time_s[episode.onset]) - 0.2 / settings.frequency_hz
+    return Fault(kind, "forward" if forward else "reverse", distance_km, max(inception_s, 0.0))
+
+
+def first_fault(settings: Settings, phasors: Phasors) -> Episode | None:
+    """The first abrupt change that is a fault, and no switching or swing; failing that, whatever tripped the relay."""
+    assert settings.line
+    line = settings.line
+    volts, amperes = phasors.phases("V"), phasors.phases("I")
+    scale = np.repeat([0.03 * phase_volts(line.kv), 0.03 * primary_of(line.ct)], 3)
+    both = np.concatenate([volts, amperes], axis=1) / scale
+    change = np.abs(both[_CYCLE // 2 :] - both[: -_CYCLE // 2]).max(axis=1, initial=0.0)
+    # Against the change of a cycle before, so that a drifting phase neither starts nor hides anything.
+    earlier = np.concatenate([np.repeat(change[:1], _CYCLE // 2), change])[: len(change)]
+    started = change > 0.5 + 2.0 * earlier
+    onsets = np.flatnonzero(started[1:] & ~started[:-1]) + 1 + _CYCLE // 2
+    tripped_at = int(phasors.trip.argmax()) if phasors.trip.any() else len(both)
+    for onset in onsets[onsets <= tripped_at + _CYCLE // 2].tolist():
+        episode = _episode(both, volts, amperes, onset, max(onset - _CYCLE // 2 - 1, 0))
+        if _is_fault(line, episode, settings.rotation):
+            return episode
+    if tripped_at == len(both):
+        return None
+    episode = _episode(both, volts, amperes, tripped_at, 0)
+    # With nothing from before, take no load and a healthy voltage.
+    positive = sequence(episode.volts, settings.rotation)[1]
+    if abs(positive) < 0.02 * phase_volts(line.kv):
+        positive = sequence(episode.amperes, settings.rotation)[1] * line.z1
+    turns = np.array([0, -1, 1]) * (1 if settings.rotation == "ABC" else -1) / 3
+    episode.volts_before = phase_volts(line.kv) * np.exp(1j * (cmath.phase(positive) + math.tau * turns))
+    episode.amperes_before = np.zeros(3, complex)
+    return episode
+
+
+def _episode(both: Complexes, volts: Complexes, amperes: Complexes, onset: int, before: int) -> Episode:
+    """The window runs from when the DFT holds only the new state until a breaker, or anything else, changes it."""
+    start = min(onset + _CYCLE + 1, len(both) - 1)
+    jump = np.abs(both[start] - both[before]).max()
+    following = both[start : start + _LONGEST_WINDOW]
+    moved = np.abs(following - both[start]).max(axis=1) > 0.15 * jump
+    length = max(int(moved.argmax()) - 2, 1) if moved.any() else len(following)
+    # The later part has less of the DC offset and of a CVT's transient.
+    window = slice(start + length // 3, start + length)
+    middle = (window.start + window.stop - 1) // 2
+    settled = not moved[: _CYCLE // 2].any()
+    return Episode(onset, window, volts[middle], amperes[middle], volts[before], amperes[before], settled)
+
+
+def _is_fault(line: LineSettings, episode: Episode, rotation: str) -> bool:
+    nominal_v, rated_a = phase_volts(line.kv), primary_of(line.ct)
+    now_a, before_a = np.abs(episode.amperes), np.abs(episode.amperes_before)
+    change_a = np.abs(sequence(episode.amperes - episode.amperes_before, rotation))
+    volts, volts_before = (np.abs(sequence(v, rotation)) for v in (episode.volts, episode.volts_before))
+    rose = (now_a - before_a).max() > 0.04 * rated_a + 0.25 * before_a.max()
+    opened = ((now_a < 0.1 * before_a) & (before_a > 0.02 * rated_a)).any()
+    if (opened and not rose) or change_a.max() < 0.005 * rated_a:  # a breaker, or a VT's fuse
+        return False
+    amperes = np.abs(sequence(episode.amperes, rotation))
+    amperes_before = np.abs(sequence(episode.amperes_before, rotation))
+    unbalance_a = max(amperes[0] - amperes_before[0], amperes[2] - amperes_before[2])
+    if unbalance_a > max(0.015 * rated_a, 0.15 * change_a[1]) or volts[2] - volts_before[2] > 0.05 * nominal_v:
+        return bool(unbalance_a > 0.004 * rated_a)
+    impedance = complex(sequence(episode.volts, rotation)[1] / (sequence(episode.amperes, rotation)[1] or 1e-9))
+    near = abs(impedance) < 3.0 * abs(line.z1) and abs(impedance.imag) > abs(impedance.real)
+    return bool(episode.settled and amperes[1] > 0.02 * rated_a and (volts[1] < 0.8 * nominal_v or (rose and near)))
+
+
+def fault_type(line: LineSettings, episode: Episode, rotation: str) -> str:
+    """Changes of voltage and of current show the same pattern, so a weak and a strong source both show it."""
+    change_v, change_a = episode.volts - episode.volts_before, episode.amperes - episode.amperes_before
+    volts, amperes = np.abs(sequence(change_v, rotation)), np.abs(sequence(change_a, rotation))
+    zero, positive, negative = volts + amperes * np.abs([line.z0, line.z1, line.z1])
+    by_pair = np.abs(pairs(change_v)) + abs(line.z1) * np.abs(pairs(change_a))
+    earthed = zero > 0.06 * positive
+    if negative < (0.12 if earthed else 0.3) * positive:
+        return "ABC"
+    if earthed and by_pair.min() < 0.25 * by_pair.max():
+        return "ABC"[by_pair.argmin()] + "G"
+    return _PAIR_NAMES[by_pair.argmax()] + ("G" if earthed else "")
+
+
+def _is_forward(line: LineSettings, episode: Episode, settings: Settings) -> bool:
+    """A fault ahead shows minus the source's impedance in the changes; one behind, the line's and more."""
+    change_v = sequence(episode.volts - episode.volts_before, settings.rotation)
+    change_a = sequence(episode.amperes - episode.amperes_before, settings.rotation)
+    change_a = change_a - 1j * math.tau * settings.frequency_hz * line.capacitance_f * change_v
+    zero_a, positive_a, negative_a = np.abs(change_a)
+    unbalanced = negative_a > 0.2 * positive_a
+    which, line_ohm = (0, line.z0) if zero_a > 10.0 * max(positive_a, negative_a) else (2 if unbalanced else 1, line.z1)
+    drop = change_a[which] * line_ohm
+    return bool(((change_v[which] - 0.15 * drop) * drop.conjugate()).real < 0)
+
+
+def _distance_km(line: LineSettings, settings: Settings, phasors: Phasors, episode: Episode, kind: str) -> float | None:
+    """Takagi's method: the fault's own voltage is in phase with its current, for which the change stands in."""
+    volts, amperes = phasors.phases("V")[episode.window], phasors.phases("I")[episode.window]
+    change_a = amperes - episode.amperes_before
+    if kind[1] == "G":
+        phase = "ABC".index(kind[0])
+        drop = line.z1 * amperes[:, phase] + (line.z0 - line.z1) * amperes.mean(axis=1)
+        if "IPAR" in phasors.quantities:
+            drop = drop + line.z0m / 3.0 * phasors.quantities["IPAR"][episode.window]
+        # I2 divides between the ends as the fault current does, and owes nothing to the load.
+        loop_v, fault_a = volts[:, phase], sequence(np.roll(change_a, -phase, axis=1), settings.rotation)[:, 2]
+        if abs(fault_a[0]) < 0.1 * abs(change_a[0].mean()):
+            fault_a = change_a.mean(axis=1)
+    else:
+        pair = _PAIR_NAMES.index(kind[:2])
+        loop_v, drop, fault_a = pairs(volts)[:, pair], line.z1 * pairs(amperes)[:, pair], pairs(change_a)[:, pair]
+    across = (drop * fault_a.conj()).imag
+    if not across.all():
+        return None
+    share = median(((loop_v * fault_a.conj()).imag / across).tolist())
+    # A long line's reactance grows as the tangent of its electrical length.
+    length_rad = math.sqrt(line.z1.imag * math.tau * settings.frequency_hz * line.capacitance_f)
+    return line.length_km * (math.atan(share * length_rad) / length_rad if length_rad else share)

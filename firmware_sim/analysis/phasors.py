@@ -1,0 +1,56 @@
+"""What the fault finders work on, and what they give."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+POINTS_PER_CYCLE = 8
+Complexes = NDArray[np.complex128]
+
+
+@dataclass(frozen=True)
+class Fault:
+    """`type` is AG, BG, CG, AB, BC, CA, ABG, BCG, CAG or ABC. A fault behind the relay has no distance."""
+
+    type: str
+    direction: str | None
+    distance_km: float | None
+    inception_s: float  # to about a quarter of a cycle
+
+
+@dataclass(frozen=True)
+class Phasors:
+    """The relay's own measurements at POINTS_PER_CYCLE, all with a full window behind them."""
+
+    time_s: NDArray[np.float64]
+    trip: NDArray[np.bool_]
+    quantities: Mapping[str, NDArray[Any]]
+
+    def phases(self, prefix: str) -> Complexes:
+        """An (n, 3) array, such as that of VA, VB and VC for "V"."""
+        return np.stack([self.quantities[prefix + phase] for phase in "ABC"], axis=1)
+
+    def last(self, points: int) -> "Phasors":
+        kept = {label: values[-points:] for label, values in self.quantities.items()}
+        return Phasors(self.time_s[-points:], self.trip[-points:], kept)
+
+    def followed_by(self, later: "Phasors") -> "Phasors":
+        joined = {label: np.concatenate([values, later.quantities[label]]) for label, values in self.quantities.items()}
+        return Phasors(np.concatenate([self.time_s, later.time_s]), np.concatenate([self.trip, later.trip]), joined)
+
+
+_A = np.exp(2j * np.pi / 3)
+_TO_SEQUENCE = np.array([[1, 1, 1], [1, _A, _A**2], [1, _A**2, _A]]) / 3
+
+
+def sequence(phases: Complexes, rotation: str) -> Complexes:
+    """Zero, positive and negative sequence along the last axis."""
+    return np.asarray(phases @ (_TO_SEQUENCE if rotation == "ABC" else _TO_SEQUENCE.conj()))
+
+
+def pairs(phases: Complexes) -> Complexes:
+    """BC, CA and AB along the last axis: pair p leaves out phase p."""
+    return phases[..., [1, 2, 0]] - phases[..., [2, 0, 1]]

@@ -1,0 +1,116 @@
+"""Runs a record through a relay, one sample at a time."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from firmware_sim.analysis.fault import FaultSearch, Thinner
+from firmware_sim.records import Block, Feed, Record, Stretch, open_feed, read_record
+from firmware_sim.result import Replay, TimedEvent, Trace
+from relaycore import InputError, Settings, load_settings
+from relaycore.measure.clock import SETTLING_TICKS, TICKS_PER_CYCLE
+from relaycore.runtime.native import NativeRelay
+from relaycore.runtime.run import Run
+
+ENGINES = ("jit", "c", "cortex-m4")
+
+
+class Engine(Protocol):
+    def run(self, samples: NDArray[np.float64]) -> Run: ...
+
+
+def settings_beside(record: str | PathLike[str]) -> Path:
+    """The .toml of the same stem."""
+    path = Path(record)
+    found = (
+        next((p for p in (path.with_suffix(".toml"), path.with_suffix(".TOML")) if p.is_file()), None)
+        if path.name
+        else None
+    )
+    if found is None:
+        if not path.is_file():
+            raise InputError(f"{record}: no such file")
+        raise InputError(
+            f"{record}: no {path.stem}.toml beside it; give --settings, or write one with `relaycore init`"
+        )
+    return found
+
+
+def feed_for(record: Record, settings: Settings) -> Feed:
+    """The record's channels that the settings name."""
+    channels = settings.channels
+    if unnamed := [channel.key for channel in channels if channel.source is None]:
+        raise InputError(f"{record.name}: the settings do not say which channels to take: {unnamed[0]} is missing")
+    return open_feed(
+        record,
+        [channel.source for channel in channels if channel.source is not None],
+        [channel.kind for channel in channels],
+        settings.frequency_hz,
+        values=settings.record.values,
+        ratios=[channel.ratio for channel in channels],
+    )
+
+
+def replay(
+    record: str | PathLike[str] | Record,
+    settings: str | PathLike[str] | Settings | None = None,
+    *,
+    engine: str = "jit",
+    trace: bool = False,
+) -> Replay:
+    """Replay a record. The settings default to the .toml beside it; `trace` keeps every sample and measurement."""
+    if engine not in ENGINES:
+        raise InputError(f"engine {engine!r}: must be one of {', '.join(ENGINES)}")
+    if not isinstance(settings, Settings):
+        settings = load_settings(settings or settings_beside(record.name if isinstance(record, Record) else record))
+    if not isinstance(record, Record):
+        record = read_record(record, settings.record.encoding)
+    feed = feed_for(record, settings)
+    result = Replay(record, settings, warnings=[*record.warnings, *feed.warnings])
+    search = FaultSearch(settings)
+    traced: list[tuple[Block, Run]] | None = [] if trace else None
+    for stretch in feed.stretches:
+        _replay_stretch(stretch, engine, result, search, traced)
+    result.fault = search.fault
+    if max(s.end_s - s.start_s for s in feed.stretches) * settings.frequency_hz < SETTLING_TICKS / TICKS_PER_CYCLE:
+        result.warnings.append("the record is too short to fill the relay's window, so nothing could trip")
+    if traced:
+        result.trace = _joined(traced)
+    return result
+
+
+def _replay_stretch(
+    stretch: Stretch, engine: str, result: Replay, search: FaultSearch, traced: list[tuple[Block, Run]] | None
+) -> None:
+    # Whatever the last stretch left picked up is no longer so: the relay starts afresh.
+    standing = {event.signal: event.state for event in result.events}
+    result.events += [TimedEvent(stretch.start_s, label, False) for label, state in standing.items() if state]
+    program = result.settings.program(stretch.rate_hz)
+    relay = NativeRelay(program)
+    ported: Engine | None = None
+    if engine != "jit":
+        from firmware_sim.port.engines import open_engine
+
+        ported = open_engine(engine, program)
+    thinner = Thinner(stretch.rate_hz, result.settings.frequency_hz)
+    for block in stretch.blocks():
+        # The analysis always reads the JIT's measurements; the decisions are the chosen engine's.
+        measured = relay.run(block.samples, True if traced is not None else search.wanted)
+        decided = ported.run(block.samples) if ported else measured
+        result.events += [TimedEvent(float(block.time_s[e.sample]), e.signal, e.state) for e in decided.events]
+        if search.wanted:
+            search.add(thinner.take(block.time_s, measured))
+        if traced is not None:
+            traced.append((block, measured))
+    search.end_stretch()
+
+
+def _joined(traced: list[tuple[Block, Run]]) -> Trace:
+    return Trace(
+        np.concatenate([block.time_s for block, _ in traced]),
+        np.concatenate([block.samples for block, _ in traced]),
+        {label: np.concatenate([run.quantities[label] for _, run in traced]) for label in traced[0][1].quantities},
+    )
