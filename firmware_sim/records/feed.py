@@ -51,7 +51,7 @@ class Stretch:
         if self._has_losses:
             stream = bridge(stream, source.nominal_hz)
         if not self._even or source.skews_s.any():
-            stream = resample(stream, self.rate_hz, source.skews_s)
+            stream = resample(stream, self.rate_hz, source.skews_s, self._even)
         return (Block(*block) for block in stream)
 
     def _recorded(self) -> Iterator[tuple[Floats, Floats]]:

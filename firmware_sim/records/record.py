@@ -12,6 +12,7 @@ from firmware_sim.records.rows import Rows
 from firmware_sim.records.timeline import Floats, Timeline
 
 Side = Literal["primary", "secondary"]
+_ROWS_ABREAST = 64
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,8 +84,15 @@ class Record:
             stored = stored[:, channels]
         with np.errstate(invalid="ignore", over="ignore"):
             values = stored.astype(np.float64, order="C")
-            values *= [self.analog[channel].gain for channel in chosen]
-            values += [self.analog[channel].offset for channel in chosen]
+            gains, offsets = np.array([(self.analog[k].gain, self.analog[k].offset) for k in chosen]).reshape(-1, 2).T
+            # numpy is slow along rows of a few channels, so many rows go side by side.
+            whole = len(values) - len(values) % _ROWS_ABREAST if values.size > 20_000 else 0
+            for part, abreast in ((values[:whole], _ROWS_ABREAST), (values[whole:], 1)):
+                if part.size:
+                    wide = part.reshape(-1, abreast * len(chosen))
+                    wide *= np.tile(gains, abreast)
+                    if offsets.any():
+                        wide += np.tile(offsets, abreast)
         if (lost := self._lost_among(stored, chosen)) is not None:
             values[lost] = np.nan
         return values

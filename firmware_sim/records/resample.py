@@ -45,10 +45,11 @@ def bridge(stream: Stream, nominal_hz: float) -> Iterator[tuple[Floats, Floats]]
         yield times[-fresh:], values[-fresh:]
 
 
-def resample(stream: Stream, rate_hz: float, skews_s: Floats) -> Iterator[tuple[Floats, Floats]]:
+def resample(stream: Stream, rate_hz: float, skews_s: Floats, even: bool) -> Iterator[tuple[Floats, Floats]]:
     """Evenly spaced samples of every channel at the same instants, each with the time at which it can be known.
 
     The cubic for an instant ends at the first sample at or after it, so the wait is under one input step.
+    `even` promises that the stream already comes at `rate_hz`.
     """
     groups = [(float(skew_s), np.flatnonzero(skews_s == skew_s)) for skew_s in np.unique(skews_s)]
     earliest_s, latest_s = groups[0][0], groups[-1][0]
@@ -60,12 +61,21 @@ def resample(stream: Stream, rate_hz: float, skews_s: Floats) -> Iterator[tuple[
             continue
         origin_s = times[0] if origin_s is None else origin_s
         due = math.floor((times[-1] - origin_s + _SAME_TIME_S / 2) * rate_hz) + 1
-        nodes = _nodes(times)
+        nodes: list[NDArray[np.intp]] = []
         for first in range(done, due, BLOCK_SAMPLES):
             instants = origin_s + earliest_s + np.arange(first, min(first + BLOCK_SAMPLES, due)) / rate_hz
             samples, known = np.empty((len(instants), len(skews_s))), instants
             for skew_s, columns in groups:
-                at = instants - skew_s
+                start = int(np.searchsorted(times, instants[0] - skew_s - _SAME_TIME_S))
+                if even and 3 <= start <= len(times) - len(instants):
+                    # Every instant lies alike between its samples, so one set of weights serves them all.
+                    four = list(np.arange(4)[:, None])
+                    weights = _cubic(times[start - 3 : start + 1], np.eye(4), four, instants[:1] - skew_s)[0]
+                    for column in columns:
+                        samples[:, column] = np.correlate(values[start - 3 : start + len(instants), column], weights)
+                    known = np.maximum(known, times[start : start + len(instants)] + skew_s)
+                    continue
+                at, nodes = instants - skew_s, nodes or _nodes(times)
                 newest = np.clip(np.searchsorted(times, at - _SAME_TIME_S), 3, len(times) - 1)
                 samples[:, columns] = _cubic(times, values[:, columns], [node[newest] for node in nodes], at)
                 known = np.maximum(known, times[newest] + skew_s)

@@ -94,7 +94,8 @@ def test_rounded_stamps_count_as_uniform_and_tracked_ones_are_resampled(comtrade
 
 
 @given(st.floats(-1500, 1500))
-def test_skew_is_taken_out(comtrade_file, skew_us):
+def test_skew_is_taken_out(comtrade_file, monkeypatch, skew_us):
+    monkeypatch.setattr(rows, "BLOCK_SAMPLES", 30)
     times = np.arange(100) / 1600
     path = comtrade_file(np.column_stack([wave(times), wave(times + skew_us / 1e6)]), skews=[0, skew_us])
     samples = joined(feed_of(path, 2).stretches[0])[1]
