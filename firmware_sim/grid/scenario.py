@@ -1,0 +1,222 @@
+"""A scenario: a network, what happens to it, what is measured and which relays watch."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import tomli_w
+from pydantic import Field, model_validator
+
+from firmware_sim.grid.tables.control import Channel, RelayTable
+from firmware_sim.grid.tables.events import BlownFuse, BrokenConductor, Fault, Switching, WindingFault
+from firmware_sim.grid.tables.fields import EARTH, LONGEST_S
+from firmware_sim.grid.tables.plant import Branch, Breaker, Line, Load, Source
+from firmware_sim.grid.tables.probes import Probe
+from firmware_sim.grid.tables.transformer import Transformer
+from firmware_sim.output import write_text
+from relaycore.errors import InputError
+from relaycore.settings.model import Table, number, validate
+from relaycore.settings.toml_file import read_toml
+from relaycore.text import nearest
+
+MOST_VALUES = 50_000_000
+MOST_STEPS = 100_000_000
+
+
+class Scenario(Table):
+    format: Literal[1] = 1
+    title: str = ""
+    frequency_hz: float = number(..., 10, 400, "Hz", "Nominal frequency, at which reactances are given.")
+    duration_s: float = number(0.3, 1e-6, LONGEST_S, "s", "Length of the record.")
+    sample_rate_hz: float = number(4800.0, 200, 1e8, "Hz", "Rate of the record and of the relays.")
+    step_us: float = number(50.0, 0.01, 500, "µs", "Time step; rounded so that whole steps make a sample.")
+    anti_alias: bool = True
+    stop_after_trip_s: float | None = number(None, 0, LONGEST_S, "s", "End this long after every relay has tripped.")
+    seed: int = number(0, 0, 2**63 - 1, "", "For noise and lost messages.")
+    source: tuple[Source, ...] = Field(min_length=1)
+    line: tuple[Line, ...] = ()
+    transformer: tuple[Transformer, ...] = ()
+    load: tuple[Load, ...] = ()
+    branch: tuple[Branch, ...] = ()
+    breaker: tuple[Breaker, ...] = ()
+    fault: tuple[Fault, ...] = ()
+    winding_fault: tuple[WindingFault, ...] = ()
+    broken_conductor: tuple[BrokenConductor, ...] = ()
+    switching: tuple[Switching, ...] = ()
+    blown_fuse: tuple[BlownFuse, ...] = ()
+    probe: tuple[Probe, ...] = Field(min_length=1, max_length=200)
+    relay: tuple[RelayTable, ...] = Field((), max_length=50)
+    channel: tuple[Channel, ...] = ()
+
+    @property
+    def steps_per_sample(self) -> int:
+        return max(1, round(1e6 / (self.sample_rate_hz * self.step_us)))
+
+    @property
+    def step_s(self) -> float:
+        return 1 / (self.sample_rate_hz * self.steps_per_sample)
+
+    @property
+    def sample_count(self) -> int:
+        return max(1, round(self.duration_s * self.sample_rate_hz))
+
+    @property
+    def channel_names(self) -> list[str]:
+        return [name for probe in self.probe for name in probe.channel_names]
+
+    def buses_by_part(self) -> dict[str, tuple[str, ...]]:
+        one_ended: list[Source | Load] = [*self.source, *self.load]
+        two_ended: list[Line | Branch | Breaker] = [*self.line, *self.branch, *self.breaker]
+        return {
+            **{part.name: (part.bus,) for part in one_ended},
+            **{part.name: part.buses for part in two_ended},
+            **{part.name: tuple(winding.bus for winding in part.winding) for part in self.transformer},
+        }
+
+    @model_validator(mode="after")
+    def _holds_together(self) -> Self:
+        _check_size(self)
+        _check_unique(self)
+        _check_network(self)
+        _check_events(self)
+        _check_probes(self)
+        _check_control(self)
+        return self
+
+
+def parse_scenario(data: Mapping[str, Any], source: str = "scenario") -> Scenario:
+    """Checks the tables of a scenario. `source` names it in errors."""
+    return validate(Scenario, data, source)
+
+
+def load_scenario(path: str | Path) -> Scenario:
+    """Reads a scenario file, and the settings files that it names, which are found from its folder."""
+    path = Path(path)
+    scenario = parse_scenario(read_toml(path), str(path))
+    try:
+        relays = tuple(
+            relay.model_copy(update={"settings": settings_of(relay, path.parent), "settings_file": None})
+            for relay in scenario.relay
+        )
+    except InputError as error:
+        raise InputError(f"{path}: settings_file: {error}") from None
+    return scenario.model_copy(update={"relay": relays})
+
+
+def save_scenario(scenario: Scenario, path: str | Path) -> None:
+    tables = scenario.model_dump(mode="json", exclude_defaults=True, exclude_none=True)
+    write_text(Path(path), tomli_w.dumps({"format": scenario.format, **tables}))
+
+
+def settings_of(relay: RelayTable, folder: Path = Path()) -> dict[str, Any]:
+    return relay.settings if relay.settings is not None else read_toml(folder / str(relay.settings_file))
+
+
+def _need(name: str | None, known: Iterable[str], place: str, kind: str) -> None:
+    known = list(known)
+    if name is not None and name not in known:
+        close = nearest(name, known)
+        hint = f"did you mean {' or '.join(map(repr, close))}?" if close else f"there are {known[:12] or 'none'}"
+        raise ValueError(f"{place}: there is no {kind} {name!r}; {hint}")
+
+
+def _check_size(scenario: Scenario) -> None:
+    if scenario.sample_count * len(scenario.channel_names) > MOST_VALUES:
+        raise ValueError(
+            f"duration_s, sample_rate_hz and the probes give more than the limit of {MOST_VALUES:,} values"
+        )
+    if scenario.sample_count * scenario.steps_per_sample > MOST_STEPS:
+        raise ValueError(f"duration_s and step_us give more than the limit of {MOST_STEPS:,} steps")
+    for source in scenario.source:
+        highest_hz = (source.frequency_hz or scenario.frequency_hz) * max([1, *(h.order for h in source.harmonic)])
+        if highest_hz * scenario.step_s > 0.2:
+            raise ValueError(f"source {source.name!r}: step_us is too long for {highest_hz:g} Hz")
+
+
+def _check_unique(scenario: Scenario) -> None:
+    kinds = ("source", "line", "transformer", "load", "branch", "breaker", "fault", "winding_fault")
+    for what, names in (
+        ("parts", [part.name for kind in kinds for part in getattr(scenario, kind) if part.name]),
+        ("probes", [probe.name for probe in scenario.probe]),
+        ("probe channels", [name.upper() for name in scenario.channel_names]),
+        ("relays", [relay.name.casefold() for relay in scenario.relay]),
+    ):
+        for name, count in Counter(names).items():
+            if count > 1:
+                raise ValueError(f"{count} {what} are named {name!r}")
+
+
+def _check_network(scenario: Scenario) -> None:
+    parts = scenario.buses_by_part()
+    may_be_earthed = {part.name for part in scenario.branch} | {part.name for part in scenario.breaker}
+    for name, buses in parts.items():
+        if len(set(buses)) < len(buses):
+            raise ValueError(f"{name!r} has two ends on the same bus: {list(buses)}")
+        if EARTH in buses and name not in may_be_earthed:
+            raise ValueError(f"{name!r}: only a branch or a breaker can end on {EARTH!r}")
+    fed, reached = {source.bus for source in scenario.source}, 0
+    while len(fed) > reached:
+        reached = len(fed)
+        for buses in parts.values():
+            if not fed.isdisjoint(buses):
+                fed |= set(buses) - {EARTH}
+    for name, buses in parts.items():
+        if fed.isdisjoint(buses):
+            close = [match for bus in buses for match in nearest(bus, sorted(fed), 1, 0.6)]
+            hint = f"; did you mean bus {close[0]!r}?" if close else ""
+            raise ValueError(
+                f"{name!r} on {list(buses)} has no path to any source, even with all breakers closed{hint}"
+            )
+    lines = {line.name: line for line in scenario.line}
+    for line in scenario.line:
+        _need(line.coupled_to, (name for name in lines if name != line.name), f"line {line.name!r}", "other line")
+        if line.coupled_to and lines[line.coupled_to].coupled_to:
+            raise ValueError(f"line {line.name!r}: {line.coupled_to!r} has a coupled_to too; give it on one line only")
+
+
+def _buses(scenario: Scenario) -> list[str]:
+    return sorted({bus for buses in scenario.buses_by_part().values() for bus in buses} - {EARTH})
+
+
+def _check_events(scenario: Scenario) -> None:
+    lines = [line.name for line in scenario.line]
+    windings = {transformer.name: len(transformer.winding) for transformer in scenario.transformer}
+    for place, fault in enumerate(scenario.fault, 1):
+        _need(fault.bus, _buses(scenario), f"fault[{place}]", "bus")
+        _need(fault.line, lines, f"fault[{place}]", "line")
+    for place, inside in enumerate(scenario.winding_fault, 1):
+        _need(inside.transformer, windings, f"winding_fault[{place}]", "transformer")
+        if inside.winding > windings[inside.transformer]:
+            raise ValueError(f"winding_fault[{place}]: {inside.transformer!r} has no winding {inside.winding}")
+    for place, broken in enumerate(scenario.broken_conductor, 1):
+        _need(broken.line, lines, f"broken_conductor[{place}]", "line")
+    for place, switching in enumerate(scenario.switching, 1):
+        _need(switching.breaker, (breaker.name for breaker in scenario.breaker), f"switching[{place}]", "breaker")
+    for place, fuse in enumerate(scenario.blown_fuse, 1):
+        voltages = (probe.name for probe in scenario.probe if not probe.is_current)
+        _need(fuse.probe, voltages, f"blown_fuse[{place}]", "voltage probe")
+
+
+def _check_probes(scenario: Scenario) -> None:
+    parts, buses = scenario.buses_by_part(), _buses(scenario)
+    faults = [fault.name for fault in (*scenario.fault, *scenario.winding_fault) if fault.name]
+    starred = [source.name for source in scenario.source] + [transformer.name for transformer in scenario.transformer]
+    for probe in scenario.probe:
+        place = f"probe {probe.name!r}"
+        _need(probe.bus, buses, place, "bus")
+        _need(probe.into, [*parts, *faults], place, "part")
+        _need(probe.neutral, starred, place, "source or transformer")
+        if probe.into in parts and probe.bus is not None and probe.bus not in parts[probe.into]:
+            raise ValueError(f"{place}: {probe.into!r} is on {list(parts[probe.into])}, not on bus {probe.bus!r}")
+
+
+def _check_control(scenario: Scenario) -> None:
+    for relay in scenario.relay:
+        for name in (name for wire in relay.wires for name in wire.breakers):
+            _need(name, (breaker.name for breaker in scenario.breaker), f"relay {relay.name!r}", "breaker")
+    ends = [name for channel in scenario.channel for name in channel.relays]
+    for name in ends:
+        _need(name, (relay.name for relay in scenario.relay), "channel", "relay")
+        if ends.count(name) > 1:
+            raise ValueError(f"channel: relay {name!r} has one port, but is at {ends.count(name)} channel ends")

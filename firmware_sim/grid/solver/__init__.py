@@ -1,0 +1,1 @@
+"""The compiled time step. It knows arrays and addresses, and nothing of scenarios or relays."""

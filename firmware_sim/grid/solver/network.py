@@ -1,0 +1,188 @@
+"""One time step of the network."""
+
+import math
+from typing import Any
+
+from firmware_sim.grid.solver.state import ROWS_AT_ONCE, Floats, Network, Topology, compiled
+
+# Backward Euler takes this many steps after a discontinuity, at which the trapezoidal rule would ring for ever.
+_DAMPED_STEPS = 2
+_MOST_ITERATIONS = 40
+_NO_CURRENT_A = 1e-6
+
+
+@compiled
+def _multiply(matrix: Floats, inputs: Floats, product: Floats) -> None:
+    for column in range(len(product)):
+        product[column] = 0.0
+    for group in range(len(inputs) // ROWS_AT_ONCE):
+        row = group * ROWS_AT_ONCE
+        a, b, c, d = inputs[row], inputs[row + 1], inputs[row + 2], inputs[row + 3]
+        by_a, by_b, by_c, by_d = matrix[row], matrix[row + 1], matrix[row + 2], matrix[row + 3]
+        for column in range(len(product)):
+            product[column] += a * by_a[column] + b * by_b[column] + c * by_c[column] + d * by_d[column]
+
+
+@compiled
+def _copy(source: Floats, target: Floats, count: int) -> None:
+    for index in range(count):
+        target[index] = source[index]
+
+
+@compiled
+def _blend(start: Floats, end: Floats, share: float, target: Floats) -> None:
+    for index in range(len(target)):
+        target[index] = start[index] + share * (end[index] - start[index])
+
+
+@compiled
+def _drive(network: Network, time_s: float) -> None:
+    first = network.clock[0].history_count
+    for index in range(len(network.oscillators)):
+        oscillator = network.oscillators[index]
+        current = oscillator.last_stretch
+        while current > oscillator.first_stretch and network.stretches[current].start_s > time_s:
+            current -= 1
+        stretch = network.stretches[current]
+        since_s = time_s - stretch.start_s
+        angle = stretch.angle_rad + since_s * (stretch.omega + 0.5 * since_s * stretch.omega_per_s)
+        if time_s > oscillator.swing_start_s:
+            swung = oscillator.swing_omega * (time_s - oscillator.swing_start_s)
+            angle += 0.5 * oscillator.swing_rad * (1.0 - math.cos(swung))
+        size = stretch.voltage_pu + since_s * stretch.voltage_pu_per_s
+        network.inputs[first + 2 * index] = size * math.cos(oscillator.order * angle)
+        network.inputs[first + 2 * index + 1] = size * math.sin(oscillator.order * angle)
+
+
+@compiled
+def _saturation(core: Any, flux_wb: float) -> tuple[float, float, int]:
+    """The current beyond the linear inductor's, its slope, and the region: below, in or above the knee."""
+    excess_wb = abs(flux_wb) - core.knee_wb + core.knee_width_wb
+    if excess_wb <= 0.0:
+        return 0.0, 0.0, 0
+    if excess_wb < 2.0 * core.knee_width_wb:
+        slope = excess_wb / (2.0 * core.knee_width_wb * core.saturated_h)
+        return math.copysign(0.5 * slope * excess_wb, flux_wb), slope, 1
+    return math.copysign((excess_wb - core.knee_width_wb) / core.saturated_h, flux_wb), 1.0 / core.saturated_h, 2
+
+
+@compiled
+def _eliminate(system: Floats) -> None:
+    """Gauss-Jordan, leaving the solution in the last column. A passive network needs no pivoting."""
+    size = len(system)
+    for pivot in range(size):
+        scale = 1.0 / system[pivot, pivot]
+        for column in range(pivot, size + 1):
+            system[pivot, column] *= scale
+        for row in range(size):
+            factor = system[row, pivot]
+            if row != pivot and factor != 0.0:
+                for column in range(pivot, size + 1):
+                    system[row, column] -= factor * system[pivot, column]
+
+
+@compiled
+def _saturate(network: Network, topology: Topology) -> None:
+    """Newton's method for the cores' saturation currents, which the rest of the network sees as inputs."""
+    cores, inputs, newton, clock = network.cores, network.inputs, network.newton, network.clock[0]
+    count = len(cores)
+    first = clock.input_count - count
+    for row in range(count):
+        flux_wb = cores[row].remanence_wb
+        for column in range(first):
+            flux_wb += topology.flux[row, column] * inputs[column]
+        cores[row].unsaturated_wb = flux_wb
+    for _ in range(_MOST_ITERATIONS):
+        has_converged = True
+        for row in range(count):
+            core = cores[row]
+            flux_wb = core.unsaturated_wb
+            for column in range(count):
+                flux_wb += topology.flux[row, first + column] * inputs[first + column]
+            current_a, slope, region = _saturation(core, flux_wb)
+            if region != core.region:
+                core.region = region
+                clock.damped_steps = max(clock.damped_steps, 1)
+            for column in range(count):
+                newton[row, column] = (row == column) - slope * topology.flux[row, first + column]
+            newton[row, count] = current_a - inputs[first + row]
+            if abs(newton[row, count]) * core.saturated_h > 1e-10 * core.knee_wb:
+                has_converged = False
+        if has_converged:
+            return
+        _eliminate(newton)
+        for row in range(count):
+            inputs[first + row] += newton[row, count]
+
+
+@compiled
+def _integrate(network: Network, topology: Topology, start_s: float, is_damped: bool) -> None:
+    """One step: trapezoidal from the last outputs, or two halves of backward Euler from what is stored."""
+    clock = network.clock[0]
+    parts = 2 if is_damped else 1
+    history = network.stored if is_damped else network.outputs_before
+    for part in range(1, parts + 1):
+        _copy(history, network.inputs, clock.history_count)
+        _drive(network, start_s + clock.step_s * part / parts)
+        if len(network.cores):
+            _saturate(network, topology)
+        if is_damped:
+            history = network.stored_after
+            _multiply(topology.stored, network.inputs, history)
+    _multiply(topology.outputs, network.inputs, network.outputs)
+
+
+@compiled
+def _first_switching(network: Network, start_s: float) -> float:
+    """Marks the switches that move in this step, and gives the share of it at which the first does, or 2."""
+    clock, earliest = network.clock[0], 2.0
+    end_s = start_s + clock.step_s
+    for index in range(len(network.switches)):
+        switch, share = network.switches[index], 2.0
+        if switch.closed:
+            before_a = network.outputs_before[clock.history_count + index]
+            now_a = network.outputs[clock.history_count + index]
+            if switch.holding_a > 0.0 and abs(now_a) > switch.holding_a:
+                switch.goes_out_s = end_s + switch.deionising_s
+            if end_s >= min(switch.due_s, switch.goes_out_s):
+                if before_a * now_a < 0.0:
+                    share = before_a / (before_a - now_a)
+                elif abs(now_a) < _NO_CURRENT_A:
+                    share = 1.0
+        elif end_s >= switch.due_s:
+            share = min(1.0, max(0.0, (switch.due_s - start_s) / clock.step_s))
+        if share <= 1.0:
+            switch.moves = 1
+            earliest = min(earliest, share)
+    return earliest
+
+
+@compiled
+def step_network(network: Network, topology: Topology) -> bool:
+    """Takes the network to the time of `clock.step`, or stops short where a switch must move and gives False.
+
+    The caller then moves the switch and calls again with the new topology. The step runs on from that very instant
+    and is interpolated back onto the grid, so that no current is chopped.
+    """
+    clock = network.clock[0]
+    start_s = (clock.step - 1) * clock.step_s
+    switched_at = clock.switched_at
+    is_resumed = switched_at >= 0.0
+    is_damped = is_resumed or clock.damped_steps > 0
+    clock.damped_steps = max(0, clock.damped_steps - 1)
+    _copy(network.inputs, network.inputs_before, len(network.inputs))
+    _copy(network.outputs, network.outputs_before, len(network.outputs))
+    _integrate(network, topology, start_s + max(0.0, switched_at) * clock.step_s, is_damped)
+    share = 1.0 - switched_at if is_resumed else _first_switching(network, start_s)
+    must_switch = not is_resumed and share <= 1.0
+    if not is_damped and (must_switch or clock.damped_steps > 0):
+        _multiply(topology.stored, network.inputs_before, network.stored)
+        _multiply(topology.stored, network.inputs, network.stored_after)
+    if share <= 1.0:
+        _blend(network.stored, network.stored_after, share, network.stored)
+        _blend(network.outputs_before, network.outputs, share, network.outputs)
+        clock.damped_steps = _DAMPED_STEPS
+    elif clock.damped_steps > 0:
+        _copy(network.stored_after, network.stored, len(network.stored))
+    clock.switched_at = share if must_switch else -1.0
+    return not must_switch

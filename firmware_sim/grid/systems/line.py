@@ -1,0 +1,126 @@
+"""A line between two sources."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Literal
+
+from firmware_sim.grid.systems.base import System, Tables, pair, phases, polar
+from firmware_sim.grid.tables.plant import Change, Swing
+from firmware_sim.grid.tables.probes import Ct, Cvt
+
+_Z1_OHM_PER_KM, _Z0_OHM_PER_KM = 0.035 + 0.38j, 0.25 + 1.2j
+
+
+@dataclass(frozen=True, kw_only=True)
+class LineSystem(System):
+    """::
+
+                   ┌─[PS]─── parallel ───[PR]─┐
+        source S ──S─[BS]───── line ─────[BR]─R── source R
+                   └─ behind                  └─ beyond
+
+    Faults go on the buses "S" and "R", or along the four lines. "behind" and "beyond" are dead-ended copies of the
+    line, whose positions count from their bus. Relay "S" reads VA to IC, and relay "R" reads VRA to IRC.
+    """
+
+    kv: float = 220
+    length_km: float = 100
+    z1_ohm: complex | None = None  # of the whole line; a typical overhead line's by default
+    z0_ohm: complex | None = None
+    c1_nf_per_km: float = 9.5
+    sir: float = 1.0  # the source's impedance against the whole line's
+    remote_sir: float | None = 1.0  # None: no remote source
+    source_angle_deg: float = 85
+    remote_source_angle_deg: float = 85
+    z0_ratio: float = 1.5  # Z0 / Z1 of the source
+    remote_z0_ratio: float = 1.5
+    remote_voltage_pu: float | None = None  # 0 with a small remote_z0_ratio is a zero-sequence-only infeed
+    load_angle_deg: float = 10  # how far source S leads source R
+    remote_load_mw: float = 0
+    parallel: bool = False  # also adds IPAR, its residual current at S
+    mutual: float = 0.6  # Z0m / Z0
+    swing: Swing | None = None  # of source S
+    slip: Change | None = None  # of source S alone, so that it slips poles
+    ct_ratio: str = "1200:5"
+    ct: Ct | None = None  # ideal by default
+    remote_ct: Ct | None = None
+    vt_ratio: str | None = None
+    cvt: Cvt | None = None
+    vt_side: Literal["bus", "line"] = "bus"
+    polarising_ct: bool = False  # adds IPOL, from earth into the star point of source S
+    both_ends: bool = False  # adds relay "R"
+
+    @property
+    def line_ohms(self) -> tuple[complex, complex]:
+        return self.z1_ohm or _Z1_OHM_PER_KM * self.length_km, self.z0_ohm or _Z0_OHM_PER_KM * self.length_km
+
+    def _network(self, named: Collection[str]) -> Tables:
+        z1_ohm, z0_ohm = self.line_ohms
+        span = {"length_km": self.length_km, "z1_ohm": pair(z1_ohm), "z0_ohm": pair(z0_ohm)}
+        charged = {**span, "c1_nf_per_km": self.c1_nf_per_km}
+        lines = [{"name": "line", "buses": ["line S", "line R"], **charged}]
+        breakers = [{"name": f"B{end}", "buses": [end, f"line {end}"]} for end in "SR"]
+        if self.parallel or "parallel" in named:
+            coupling = {"coupled_to": "line", "z0m_ohm": pair(self.mutual * z0_ohm)}
+            lines.append({"name": "parallel", "buses": ["parallel S", "parallel R"], **charged, **coupling})
+            breakers += [{"name": f"P{end}", "buses": [end, f"parallel {end}"]} for end in "SR"]
+        for name, bus in (("behind", "S"), ("beyond", "R")):
+            if name in named:
+                lines.append({"name": name, "buses": [bus, f"{name} end"], **span})
+        loads = [
+            {"name": "load", "bus": "R", "kv": self.kv, "mw": self.remote_load_mw, "mvar": self.remote_load_mw / 4}
+        ]
+        probes = self._probes("S", "", self.ct) + (self._probes("R", "R", self.remote_ct) if self.both_ends else [])
+        residual = {"ratio": self.ct_ratio, "connection": "residual"}
+        probes += [{"name": "IPAR", "into": "PS", **residual}] if self.parallel else []
+        probes += [{"name": "IPOL", "neutral": "source S", "ratio": self.ct_ratio}] if self.polarising_ct else []
+        return {
+            "source": self._sources(abs(z1_ohm)),
+            "line": lines,
+            "breaker": breakers,
+            "load": loads if self.remote_load_mw else [],
+            "probe": probes,
+        }
+
+    def _sources(self, line_ohm: float) -> list[Tables]:
+        ohms = polar(self.sir * line_ohm, self.source_angle_deg)
+        local = self._source("source S", "S", self.kv, ohms, self.z0_ratio * ohms, swing=self.swing)
+        local["change"] += [self.slip] if self.slip else []
+        if self.remote_sir is None:
+            return [local]
+        ohms = polar(self.remote_sir * line_ohm, self.remote_source_angle_deg)
+        remote = self._source(
+            "source R", "R", self.kv, ohms, self.remote_z0_ratio * ohms, angle_deg=-self.load_angle_deg
+        )
+        if self.remote_voltage_pu is not None:
+            remote["voltage_pu"] = self.remote_voltage_pu
+        return [local, remote]
+
+    def _probes(self, end: str, suffix: str, ct: Ct | None) -> list[Tables]:
+        voltage_bus = end if self.vt_side == "bus" else f"line {end}"
+        return [
+            {"name": f"V{suffix}", "bus": voltage_bus, "ratio": self._vt_ratio, "cvt": self.cvt},
+            {"name": f"I{suffix}", "bus": end, "into": f"B{end}", "ratio": self.ct_ratio, "ct": ct},
+        ]
+
+    @property
+    def _vt_ratio(self) -> str:
+        return self.vt_ratio or f"{self.kv * 1000:.0f}:100"
+
+    def _relays(self) -> dict[str, tuple[Tables, list[str]]]:
+        z1_ohm, z0_ohm = self.line_ohms
+        nameplate = {
+            "kv": self.kv,
+            "length_km": self.length_km,
+            "z1_ohm": pair(z1_ohm),
+            "z0_ohm": pair(z0_ohm),
+            "ct": self.ct_ratio,
+            "vt": self._vt_ratio,
+        }
+        return {
+            end: (
+                {"line": {**nameplate, "currents": phases(f"I{suffix}"), "voltages": phases(f"V{suffix}")}},
+                [f"B{end}"],
+            )
+            for end, suffix in (("S", ""), ("R", "R"))[: 1 + self.both_ends]
+        }
