@@ -1,43 +1,29 @@
 """A line fault's type, direction and distance, from the phasors before it and while it lasted."""
 
-import cmath
 import math
-from dataclasses import dataclass
 from statistics import median
 
 import numpy as np
 
-from firmware_sim.analysis.phasors import POINTS_PER_CYCLE, Complexes, Fault, Phasors, pairs, sequence
+from firmware_sim.analysis.episodes import Episode, Episodes
+from firmware_sim.analysis.phasors import POINTS_PER_CYCLE, Fault, Phasors, pairs, sequence
 from relaycore import Settings
 from relaycore.settings.line import LineSettings
 from relaycore.settings.nameplate import phase_volts, primary_of
 
-_CYCLE = POINTS_PER_CYCLE
 _PAIR_NAMES = ("BC", "CA", "AB")
-_LONGEST_WINDOW = 6 * _CYCLE
 
 
 def quantities(settings: Settings) -> list[str]:
     return ["VA", "VB", "VC", "IA", "IB", "IC", *(["IPAR"] if settings.line and settings.line.z0m_ohm else [])]
 
 
-@dataclass
-class Episode:
-    """A steady stretch after an abrupt change. Arrays of phasors have phases or sequences on their last axis."""
-
-    onset: int
-    window: slice
-    volts: Complexes  # in the middle of the window
-    amperes: Complexes
-    volts_before: Complexes
-    amperes_before: Complexes
-    settled: bool  # the window moves little beside the jump that led to it
-
-
 def find(settings: Settings, phasors: Phasors) -> Fault | None:
     episode = first_fault(settings, phasors)
-    if episode is None:
-        return None
+    return episode and describe(settings, phasors, episode)
+
+
+def describe(settings: Settings, phasors: Phasors, episode: Episode) -> Fault:
     assert settings.line
     line, rotation = settings.line, settings.rotation
     kind = fault_type(line, episode, rotation)
@@ -50,45 +36,14 @@ def find(settings: Settings, phasors: Phasors) -> Fault | None:
 def first_fault(settings: Settings, phasors: Phasors) -> Episode | None:
     """The first abrupt change that is a fault, and no switching or swing; failing that, whatever tripped the relay."""
     assert settings.line
-    line = settings.line
-    volts, amperes = phasors.phases("V"), phasors.phases("I")
-    scale = np.repeat([0.03 * phase_volts(line.kv), 0.03 * primary_of(line.ct)], 3)
-    both = np.concatenate([volts, amperes], axis=1) / scale
-    change = np.abs(both[_CYCLE // 2 :] - both[: -_CYCLE // 2]).max(axis=1, initial=0.0)
-    # Against the change of a cycle before, so that a drifting phase neither starts nor hides anything.
-    earlier = np.concatenate([np.repeat(change[:1], _CYCLE // 2), change])[: len(change)]
-    started = change > 0.5 + 2.0 * earlier
-    onsets = np.flatnonzero(started[1:] & ~started[:-1]) + 1 + _CYCLE // 2
-    tripped_at = int(phasors.trip.argmax()) if phasors.trip.any() else len(both)
-    for onset in onsets[onsets <= tripped_at + _CYCLE // 2].tolist():
-        episode = _episode(both, volts, amperes, onset, max(onset - _CYCLE // 2 - 1, 0))
-        if _is_fault(line, episode, settings.rotation):
+    episodes = Episodes(settings.line, phasors)
+    tripped_at = int(phasors.trip.argmax()) if phasors.trip.any() else None
+    for episode in episodes:
+        if tripped_at is not None and episode.onset > tripped_at + POINTS_PER_CYCLE // 2:
+            break
+        if _is_fault(settings.line, episode, settings.rotation):
             return episode
-    if tripped_at == len(both):
-        return None
-    episode = _episode(both, volts, amperes, tripped_at, 0)
-    # With nothing from before, take no load and a healthy voltage.
-    positive = sequence(episode.volts, settings.rotation)[1]
-    if abs(positive) < 0.02 * phase_volts(line.kv):
-        positive = sequence(episode.amperes, settings.rotation)[1] * line.z1
-    turns = np.array([0, -1, 1]) * (1 if settings.rotation == "ABC" else -1) / 3
-    episode.volts_before = phase_volts(line.kv) * np.exp(1j * (cmath.phase(positive) + math.tau * turns))
-    episode.amperes_before = np.zeros(3, complex)
-    return episode
-
-
-def _episode(both: Complexes, volts: Complexes, amperes: Complexes, onset: int, before: int) -> Episode:
-    """The window runs from when the DFT holds only the new state until a breaker, or anything else, changes it."""
-    start = min(onset + _CYCLE + 1, len(both) - 1)
-    jump = np.abs(both[start] - both[before]).max()
-    following = both[start : start + _LONGEST_WINDOW]
-    moved = np.abs(following - both[start]).max(axis=1) > 0.15 * jump
-    length = max(int(moved.argmax()) - 2, 1) if moved.any() else len(following)
-    # The later part has less of the DC offset and of a CVT's transient.
-    window = slice(start + length // 3, start + length)
-    middle = (window.start + window.stop - 1) // 2
-    settled = not moved[: _CYCLE // 2].any()
-    return Episode(onset, window, volts[middle], amperes[middle], volts[before], amperes[before], settled)
+    return None if tripped_at is None else episodes.without_past(tripped_at, settings.rotation)
 
 
 def _is_fault(line: LineSettings, episode: Episode, rotation: str) -> bool:

@@ -23,6 +23,7 @@ class LineDifferentialConfig:
     slope: Slope
     per_ampere: float  # to per unit; 0 is off
     delay_s: float
+    trips: bool
 
 
 @record
@@ -93,7 +94,7 @@ def line_differential(
     local: Window,
     clock: Clock,
 ) -> int:
-    """A bit for each phase that operates."""
+    """A bit for each phase to trip."""
     interpolate(front_end, state.front_end, clock)
     align_local_currents(config, state, local, clock.tick_s)
     slide(state.window, state.front_end.at_tick, clock.index, USED_LANES)
@@ -113,4 +114,4 @@ def line_differential(
         if state.operating_ticks[phase] >= CONFIRMING_TICKS:
             phases |= 1 << phase
     out.operated = phases != 0
-    return phases
+    return phases if config.trips else 0

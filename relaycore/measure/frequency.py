@@ -17,6 +17,7 @@ class Tracker:
     last_phasor: complex
     last_stretch: float
     last_estimate: float  # of the nominal frequency
+    older_estimate: float
     agreeing: int  # estimates in a row
     locked: bool
 
@@ -33,7 +34,8 @@ def turn_between(now: complex, before: complex, magnitudes: float) -> float:
 def track_frequency(tracker: Tracker, clock: Clock, phasor: complex, smallest: float) -> None:
     """Steer the clock to the phasor's frequency, unless its magnitude is under `smallest`.
 
-    A fault's jump in phase spoils two estimates, so once locked it takes three that agree to move the clock.
+    A fault's jump in phase spoils two estimates. So once locked it takes three that agree to move the clock, and then
+    only as far as the most cautious of them.
     """
     if clock.index != MEASURING_INDEX or not windows_are_full(clock):
         return
@@ -51,10 +53,15 @@ def track_frequency(tracker: Tracker, clock: Clock, phasor: complex, smallest: f
             tracker.agreeing = 0
         else:
             tracker.agreeing = min(tracker.agreeing + 1, 3) if agrees else 1
-        tracker.last_estimate = estimate
-        if tracker.agreeing >= (3 if tracker.locked else 2):
+        if tracker.agreeing >= 3 and tracker.locked:
+            lowest = min(estimate, min(tracker.last_estimate, tracker.older_estimate))
+            highest = max(estimate, max(tracker.last_estimate, tracker.older_estimate))
+            clock.stretch = min(max(stretch, 1.0 / highest - 1.0), 1.0 / lowest - 1.0)
+        elif tracker.agreeing >= 2 and not tracker.locked:
             clock.stretch = 1.0 / estimate - 1.0
-            tracker.locked = True
+            tracker.locked = error < AGREEMENT * 4.0  # a large step is rough, and the next estimate refines it
+        tracker.older_estimate = tracker.last_estimate
+        tracker.last_estimate = estimate
     else:
         tracker.agreeing = 0
     tracker.last_phasor = phasor

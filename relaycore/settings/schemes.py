@@ -36,6 +36,7 @@ class LineDifferentialSettings(Table):
     """Line differential (87L). Restraint is the mean of the two ends' magnitudes."""
 
     enabled: bool = Field(False, description="Both ends must sample at the same rate.")
+    trips: bool = Field(True, description="If false, it only signals.")
     pickup_a: float | None = number(
         None, 1, 1e6, "A", "The larger of 20 % of the CT's rating and 3 times the charging current."
     )
@@ -45,7 +46,7 @@ class LineDifferentialSettings(Table):
 
     def config(self, fundamental: BinConfig, rated_a: float, delay_s: float) -> LineDifferentialConfig:
         slope = Slope(known(self.pickup_a) / rated_a, self.slope1, self.slope2, self.knee_pu)
-        return LineDifferentialConfig(fundamental, slope, self.enabled / rated_a, delay_s)
+        return LineDifferentialConfig(fundamental, slope, self.enabled / rated_a, delay_s, self.trips)
 
 
 class BreakerFailureSettings(Table):
