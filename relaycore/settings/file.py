@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from relaycore.runtime.program import Program
+from relaycore.settings.feeder import FeederSettings
 from relaycore.settings.line import LineSettings
 from relaycore.settings.logic import Logic
 from relaycore.settings.measurement import Sampling
@@ -16,7 +17,7 @@ from relaycore.settings.nameplate import AnyCase, Channel, RelayTable
 from relaycore.settings.toml_file import read_toml
 from relaycore.settings.transformer import TransformerSettings
 
-RELAY_KINDS = ("line", "transformer")
+RELAY_KINDS = ("line", "transformer", "feeder")
 _TRIAL_RATE_HZ = 4800.0
 
 
@@ -58,6 +59,7 @@ class Settings(Table):
     record: RecordSettings = Field(default_factory=RecordSettings)
     line: LineSettings | None = None
     transformer: TransformerSettings | None = None
+    feeder: FeederSettings | None = None
     logic: Logic = Field(default_factory=Logic)
 
     @model_validator(mode="after")
