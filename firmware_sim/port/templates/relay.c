@@ -1,0 +1,25 @@
+/* The relay's kernels, translated by `relaycore port`. To change one, change its Python and translate again.
+ *
+ * Compile with -ffp-contract=off and never with -ffast-math: the first keeps the rounding that was validated, and the
+ * second would remove the test for samples that are not numbers. */
+#include "relay.h"
+
+#include <math.h>
+
+{{ kernels }}
+
+/* ---- The interface ---- */
+
+void relay_init(RelayState *state)
+{
+    /* All bits zero is the initial state. */
+    unsigned char *bytes = (unsigned char *)state;
+    for (uint32_t position = 0; position < sizeof *state; position++) {
+        bytes[position] = 0;
+    }
+}
+
+bool relay_step(const RelayConfig *restrict config, RelayState *restrict state, const relay_real *restrict sample)
+{
+    return {{ step }}(config, state, sample);
+}
