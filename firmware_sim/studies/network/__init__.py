@@ -1,0 +1,1 @@
+"""Studies of a whole network, on pandapower. Only `file` and `schema` can be imported without it."""
