@@ -20,7 +20,7 @@ def quantities(settings: Settings) -> list[str]:
 
 def find(settings: Settings, phasors: Phasors) -> Fault | None:
     episode = first_fault(settings, phasors)
-    return episode and describe(settings, phasors, episode)
+    return describe(settings, phasors, episode) if episode else None
 
 
 def describe(settings: Settings, phasors: Phasors, episode: Episode) -> Fault:

@@ -6,11 +6,12 @@ from typing import Annotated
 from relaycore.elements.direction import FORWARD, REVERSE, UNDECIDED
 from relaycore.kernel import Named, Signal, kernel, record
 from relaycore.logic.timer import Timer, on_delay
-from relaycore.measure.clock import Clock
+from relaycore.measure.clock import SETTLING_TICKS, Clock
 from relaycore.measure.phasor import largest_squared, squared
 from relaycore.measure.sequence import ThreePhase
 
 RESET_RATIO_SQUARED = 0.95**2
+DIRECTIONAL_TICKS = 6  # the first samples of a fault, or the load before it, can point the other way
 LARGEST_MULTIPLE = 30.0  # the curves are flat beyond
 INTEGRATION_TICKS = 4  # each stage integrates on one tick in four, so that no tick pays for three logarithms
 
@@ -39,6 +40,8 @@ class StageConfig:
 @record
 class Stage:
     timer: Timer
+    picked_up_ticks: int
+    directional_ticks: int
     travel: float  # of the induction disc that the curves imitate, 0 to 1
 
 
@@ -104,9 +107,14 @@ def overcurrent_stage(
 ) -> bool:
     """One current through its 50 and 51 stages; true if either asks for a trip."""
     permitted = config.direction == UNDECIDED or config.direction == direction
-    out.instantaneous = exceeds(current_squared, config.instantaneous_a, out.instantaneous)
-    out.directional = out.instantaneous and direction == (REVERSE if config.direction == REVERSE else FORWARD)
-    out.instantaneous_timed = on_delay(state.timer, out.instantaneous and permitted, config.delay_s, clock.tick_s)
+    # An overshoot while the window fills must not be held by the reset ratio until the delay has run.
+    out.instantaneous = exceeds(current_squared, config.instantaneous_a, state.picked_up_ticks >= SETTLING_TICKS)
+    state.picked_up_ticks = min(state.picked_up_ticks + 1, SETTLING_TICKS) if out.instantaneous else 0
+    aligned = out.instantaneous and direction == (REVERSE if config.direction == REVERSE else FORWARD)
+    state.directional_ticks = min(state.directional_ticks + 1, DIRECTIONAL_TICKS) if aligned else 0
+    out.directional = state.directional_ticks >= DIRECTIONAL_TICKS
+    timing = out.instantaneous if config.direction == UNDECIDED else out.directional
+    out.instantaneous_timed = on_delay(state.timer, timing, config.delay_s, clock.tick_s)
     out.inverse = permitted and exceeds(current_squared, config.pickup_a, out.inverse)
     if (out.inverse or state.travel > 0.0) and (clock.index & (INTEGRATION_TICKS - 1)) == slot:
         multiple_squared = current_squared / (config.pickup_a * config.pickup_a) if permitted else 0.0
