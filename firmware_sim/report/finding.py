@@ -1,0 +1,98 @@
+"""What the report opens with: the event in plain words, and each element's verdict."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from firmware_sim.report.probe import Probe
+from firmware_sim.report.scene import Scene
+from firmware_sim.report.verdicts import line, overcurrent
+from firmware_sim.report.verdicts.verdict import Outcome, Verdict, during, operated
+from firmware_sim.report.words import amount, figure, instant, lasting, listed, percent
+
+_BY_KIND: dict[str, Callable[[Scene, Probe], Iterable[Verdict]]] = {"line": line.verdicts}
+# Elements that need no more said than when they operated.
+_SIMPLE = {
+    "85": "Pilot scheme (85)",
+    "87L": "Line differential (87L)",
+    "SOTF": "Switch onto fault",
+    "78": "Out of step (78)",
+    "BF_TRIP": "Breaker failure",
+}
+
+
+@dataclass
+class Finding:
+    headline: str
+    story: list[str]
+    verdicts: list[Verdict]
+    footnote: str
+
+    def __str__(self) -> str:
+        rows = [f"{verdict.element}, {verdict.outcome.value}: {verdict.text}" for verdict in self.verdicts]
+        return "\n".join([self.headline, " ".join(self.story), *rows, self.footnote]).strip()
+
+
+def finding_of(scene: Scene) -> Finding:
+    if not len(scene.judged):
+        return Finding("No trip", ["The record is too short to fill the relay's window."], [], "")
+    probe = Probe(scene)
+    own = _BY_KIND.get(scene.settings.kind)
+    verdicts = [*(own(scene, probe) if own else ()), *overcurrent.verdicts(scene, probe)]
+    for label, name in _SIMPLE.items():
+        if pulses := scene.stood(label):
+            verdicts.append(Verdict(name, operated(scene, label), f"{scene.about[label]}, {during(pulses)}."))
+    verdicts.sort(key=lambda verdict: list(Outcome).index(verdict.outcome))
+    footnote = ""
+    if probe.is_partial:
+        footnote = f"Other settings were tried from {instant(probe.span_s[0])} to {instant(probe.span_s[1])}."
+    return Finding(_headline(scene, verdicts), [_event(scene), *_response(scene)], verdicts, footnote)
+
+
+def _headline(scene: Scene, verdicts: list[Verdict]) -> str:
+    result = scene.result
+    if result.trip_time_s is None:
+        return "No trip"
+    elements = [v.element[0].lower() + v.element[1:] for v in verdicts if v.outcome is Outcome.TRIPPED]
+    return (
+        f"Tripped at {instant(result.trip_time_s)} by {listed(elements or result.tripped_by or ['the trip equation'])}"
+    )
+
+
+def _event(scene: Scene) -> str:
+    fault = scene.result.fault
+    row = scene.peak_row(scene.largest_current)
+    peak = amount(float(scene.largest_current[row]), "A")
+    if fault is None:
+        found = "No fault was found. " if scene.settings.kind != "transformer" else ""
+        return f"{found}The largest phase current was {peak}, at {instant(scene.time_s[row])}."
+    phases = fault.type.removesuffix("G")
+    kind = "A three-phase" if phases == "ABC" else f"A phase {'-'.join(phases)}"
+    text = f"{kind}{' to ground' if fault.type.endswith('G') else ''} fault began at about {fault.inception_s:.3f} s"
+    if fault.direction == "reverse":
+        text += ", behind the relay"
+    elif fault.distance_km is not None:
+        text += f", {amount(fault.distance_km, 'km')} ahead of the relay"
+        if protected := scene.settings.line:
+            text += f" ({percent(fault.distance_km / protected.length_km)} of the line)"
+    elif fault.direction:
+        text += ", ahead of the relay"
+    return f"{text}. The largest phase current was {peak}."
+
+
+def _response(scene: Scene) -> Iterable[str]:
+    result, equation = scene.result, scene.settings.logic.trip
+    trip_s = result.trip_time_s
+    if trip_s is not None:
+        poles = [
+            label[-1] for label in scene.pulses if re.fullmatch("TRIP_[ABC]", label) and scene.stands(label, trip_s)
+        ]
+        text = f"The relay tripped{f' pole {poles[0]}' if len(poles) == 1 else ''}"
+        if result.fault and (delay_s := trip_s - result.fault.inception_s) > 0:
+            text += f" about {lasting(delay_s)} ({figure(round(delay_s / scene.cycle_s, 1))} cycles) after it began"
+        yield text + (f", on {listed(result.tripped_by)}." if result.tripped_by else ".")
+        if again := scene.pulses["TRIP"][1:]:
+            more = f" and {len(again) - 3} more times" if len(again) > 3 else ""
+            yield f"It tripped again at {', '.join(instant(pulse.start_s) for pulse in again[:3])}{more}."
+    if equation is not None:
+        yield f"The trip equation is “{equation}”" + (", and it never came true." if trip_s is None else ".")

@@ -1,0 +1,17 @@
+"""The report's figures."""
+
+from collections.abc import Callable, Iterable
+
+from firmware_sim.report.plots import line, phasors, timeline
+from firmware_sim.report.plots.drawing import Plot
+from firmware_sim.report.plots.thinning import Thinning
+from firmware_sim.report.scene import Scene
+
+_BY_KIND: dict[str, Callable[[Scene, Thinning], Iterable[Plot]]] = {"line": line.plots}
+
+
+def plots_of(scene: Scene) -> list[Plot]:
+    """In the order of the page."""
+    thinning = Thinning(scene)
+    own = _BY_KIND.get(scene.settings.kind)
+    return [timeline.plot(scene, thinning), *(own(scene, thinning) if own else ()), phasors.plot(scene)]

@@ -1,0 +1,65 @@
+"""What all figures share."""
+
+import html
+from typing import Any, NamedTuple
+
+import plotly.graph_objects as go
+
+from firmware_sim.report.scene import Scene
+
+Trace = dict[str, Any]
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+PHASE_COLOURS = ("#d55e00", "#009e73", "#0072b2")
+OTHER_COLOURS = ("#444444", "#cc79a7", "#e69f00", "#56b4e9")
+INK, GREY, GRID, TRIP_COLOUR = "#1c2430", "#7a8594", "#e6e9ee", "#b3261e"
+AXIS = {"gridcolor": GRID, "zerolinecolor": "#b9c0ca", "linecolor": "#b9c0ca", "showline": True, "automargin": True}
+
+
+class Plot(NamedTuple):
+    name: str
+    title: str
+    caption: str
+    figure: Any
+    on_time_axis: bool = False
+
+
+def as_text(name: str, longest: int = 200) -> str:
+    """Plotly reads tags in a label, and a notebook reads TeX between dollars."""
+    if len(name) > longest:  # recorders put the bay first and the meaning last
+        name = f"{name[: longest // 3]}…{name[longest // 3 + 1 - longest :]}"
+    return html.escape(name, quote=False).replace("$", "&#36;")
+
+
+def line(name: str, colour: str, dash: str = "solid", width: float = 1.3, **more: Any) -> Trace:
+    style = {"color": colour, "width": width, "dash": dash}
+    return {"type": "scatter", "mode": "lines", "name": name, "line": style, **more}
+
+
+def level(scene: Scene, name: str, value: float, colour: str = INK, dash: str = "dash") -> Trace:
+    """A threshold across the whole record."""
+    return line(name, colour, dash, x=[float(scene.time_s[0]), float(scene.time_s[-1])], y=[value, value])
+
+
+def axis(title: str, **more: Any) -> dict[str, Any]:
+    return {**AXIS, "title": {"text": title, "standoff": 6}, **more}
+
+
+def time_axis(scene: Scene, **more: Any) -> dict[str, Any]:
+    return axis("Time (s)", range=list(scene.view_s), hoverformat=".4f", zeroline=False, **more)
+
+
+def trip_marks(scene: Scene) -> list[dict[str, Any]]:
+    style = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": TRIP_COLOUR, "width": 1}}
+    return [{**style, "x0": pulse.start_s, "x1": pulse.start_s} for pulse in scene.pulses.get("TRIP", [])[:20]]
+
+
+def figure_of(traces: list[Trace], height: int = 420, **layout: Any) -> Any:
+    common = {
+        "template": "none",
+        "height": height,
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
+        "margin": {"l": 55, "r": 15, "t": 30, "b": 45},
+        "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
+    }
+    return go.Figure(traces, common | layout)

@@ -1,0 +1,1 @@
+"""What each element did, and by what margin."""

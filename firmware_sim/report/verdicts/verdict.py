@@ -1,0 +1,42 @@
+"""One element's part in an event."""
+
+from enum import Enum
+from typing import NamedTuple
+
+from firmware_sim.report.scene import Pulse, Scene
+from firmware_sim.report.words import instant, lasting
+
+
+class Outcome(Enum):
+    TRIPPED = "tripped"
+    OPERATED = "operated"
+    PICKED_UP = "picked up"
+    BLOCKED = "blocked"
+    RESTRAINED = "restrained"
+
+
+class Verdict(NamedTuple):
+    element: str
+    outcome: Outcome
+    text: str
+
+
+def operated(scene: Scene, *labels: str) -> Outcome:
+    """For an element that operated: whether it was the one that tripped."""
+    return Outcome.TRIPPED if set(labels) & set(scene.result.tripped_by) else Outcome.OPERATED
+
+
+def timer_shortfall(scene: Scene, pulses: list[Pulse], delay_s: float) -> str:
+    """For an element that picked up and did not time out."""
+    longest = max(pulses, key=lambda pulse: pulse.duration_s)
+    cut_off = any(longest.end_s == scene.time_s[run.stop - 1] for run in scene.runs)
+    return (
+        f"Picked up at {instant(longest.start_s)}, but its timer ran only {lasting(longest.duration_s)} of the "
+        f"{lasting(delay_s)} set before {'the waveform ended' if cut_off else 'it dropped out'}: "
+        f"{lasting(max(delay_s - longest.duration_s, 0.0))} short."
+    )
+
+
+def during(pulses: list[Pulse]) -> str:
+    span = f"from {instant(pulses[0].start_s)} to {instant(pulses[-1].end_s)}"
+    return span if len(pulses) == 1 else f"{len(pulses)} times {span}"
