@@ -1,17 +1,64 @@
-"""A replay's result as lines for a terminal."""
+"""Replays' outcomes on a terminal, or as JSON lines."""
 
+import json
+import sys
+from dataclasses import dataclass, field
+
+from firmware_sim.batch.replays import Outcome
 from firmware_sim.result import Replay
+
+_MOST_ERRORS_REMEMBERED = 100
 
 
 def describe(path: str, result: Replay, with_events: bool) -> str:
-    fault, time_s = result.fault, result.trip_time_s
-    if time_s is None:
-        lines = [f"{path}: no trip"]
+    return _as_text(Outcome.of(path, result), with_events)
+
+
+def _as_text(outcome: Outcome, with_events: bool) -> str:
+    line = outcome.line
+    if line["trip"]:
+        by = f" from {', '.join(line['tripped_by'])}" if line["tripped_by"] else ""
+        lines = [f"{line['record']}: TRIP at {line['trip_time_s']:.4f} s{by}"]
     else:
-        lines = [f"{path}: TRIP at {time_s:.4f} s" + (f" from {', '.join(by)}" if (by := result.tripped_by) else "")]
-    if fault:
-        parts = [fault.type, fault.direction, None if fault.distance_km is None else f"{fault.distance_km:.2f} km"]
-        lines.append(f"  fault: {', '.join(filter(None, parts))}, from about {fault.inception_s:.3f} s")
+        lines = [f"{line['record']}: no trip"]
+    if fault := line["fault"]:
+        distance = None if fault["distance_km"] is None else f"{fault['distance_km']:.2f} km"
+        parts = ", ".join(filter(None, [fault["type"], fault["direction"], distance]))
+        lines.append(f"  fault: {parts}, from about {outcome.inception_s:.3f} s")
     if with_events:
-        lines += [f"  {t:10.4f} s  {label} {'on' if state else 'off'}" for t, label, state in result.events]
+        lines += [f"  {e['time_s']:10.4f} s  {e['signal']} {'on' if e['state'] else 'off'}" for e in line["events"]]
     return "\n".join(lines)
+
+
+@dataclass
+class Printer:
+    """Results go to standard output. Warnings go to standard error, as does each distinct error, once."""
+
+    as_json: bool
+    as_text: bool
+    with_events: bool
+    records: int = 0
+    trips: int = 0
+    failures: int = 0
+    _errors: set[str] = field(default_factory=set)
+
+    def show(self, outcome: Outcome) -> None:
+        line = outcome.line
+        self.records += 1
+        self.trips += line.get("trip", False)
+        if error := line.get("error"):
+            self.failures += 1
+            if error not in self._errors:
+                print(f"error: {error}", file=sys.stderr)
+            if len(self._errors) < _MOST_ERRORS_REMEMBERED:
+                self._errors.add(error)
+        for warning in line.get("warnings", []):
+            print(f"warning: {line['record']}: {warning}", file=sys.stderr)
+        if self.as_json:
+            print(json.dumps(line), flush=True)
+        elif self.as_text and not error:
+            print(_as_text(outcome, self.with_events), flush=True)
+
+    def tally(self) -> str:
+        quiet = self.records - self.trips - self.failures
+        return f"records: {self.records}; tripped: {self.trips}; not tripped: {quiet}; not replayed: {self.failures}"

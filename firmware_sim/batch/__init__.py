@@ -1,0 +1,1 @@
+"""Many replays at once: archives, sweeps, and the executor that they share with campaigns."""
