@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from firmware_sim.grid.files import settings_of
 from firmware_sim.grid.result import column_of
-from firmware_sim.grid.scenario import Scenario, settings_of
+from firmware_sim.grid.scenario import Scenario
 from firmware_sim.grid.solver.state import LINK, RELAY, SIGNAL, Control, Records
 from firmware_sim.grid.switchboard import Switchboard
 from firmware_sim.grid.tables.control import RelayTable

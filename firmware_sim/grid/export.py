@@ -7,8 +7,9 @@ import numpy as np
 import tomli_w
 from numpy.typing import NDArray
 
+from firmware_sim.grid.files import settings_of
 from firmware_sim.grid.result import Result
-from firmware_sim.grid.scenario import Scenario, settings_of
+from firmware_sim.grid.scenario import Scenario
 from firmware_sim.grid.tables.fields import PHASES, ratio_of
 from firmware_sim.output import write_text
 from firmware_sim.records import Analog, write_comtrade
@@ -19,8 +20,6 @@ _MARK = "# Written by relaycore simulate, which overwrites this file while this 
 
 def settings_paths(scenario: Scenario, record: Path) -> list[Path]:
     """A file for each relay. The first has the record's stem, which is where a replay looks."""
-    if record.suffix.lower() not in (".cfg", ".cff"):
-        raise InputError(f"{record}: the record's name must end in .cfg or .cff")
     stems = [record.stem]
     for place, relay in enumerate(scenario.relay[1:], 2):
         stems.append(f"{record.stem}_{relay.name if re.fullmatch(r'[A-Za-z][A-Za-z0-9_-]*', relay.name) else place}")

@@ -2,10 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any, Literal, Self
 
-import tomli_w
 from pydantic import Field, model_validator
 
 from firmware_sim.grid.tables.control import Channel, RelayTable
@@ -14,10 +12,7 @@ from firmware_sim.grid.tables.fields import EARTH, LONGEST_S
 from firmware_sim.grid.tables.plant import Branch, Breaker, Line, Load, Source
 from firmware_sim.grid.tables.probes import Probe
 from firmware_sim.grid.tables.transformer import Transformer
-from firmware_sim.output import write_text
-from relaycore.errors import InputError
 from relaycore.settings.model import Table, number, validate
-from relaycore.settings.toml_file import read_toml
 from relaycore.text import nearest
 
 MOST_VALUES = 50_000_000
@@ -88,29 +83,6 @@ class Scenario(Table):
 def parse_scenario(data: Mapping[str, Any], source: str = "scenario") -> Scenario:
     """Checks the tables of a scenario. `source` names it in errors."""
     return validate(Scenario, data, source)
-
-
-def load_scenario(path: str | Path) -> Scenario:
-    """Reads a scenario file, and the settings files that it names, which are found from its folder."""
-    path = Path(path)
-    scenario = parse_scenario(read_toml(path), str(path))
-    try:
-        relays = tuple(
-            relay.model_copy(update={"settings": settings_of(relay, path.parent), "settings_file": None})
-            for relay in scenario.relay
-        )
-    except InputError as error:
-        raise InputError(f"{path}: settings_file: {error}") from None
-    return scenario.model_copy(update={"relay": relays})
-
-
-def save_scenario(scenario: Scenario, path: str | Path) -> None:
-    tables = scenario.model_dump(mode="json", exclude_defaults=True, exclude_none=True)
-    write_text(Path(path), tomli_w.dumps({"format": scenario.format, **tables}))
-
-
-def settings_of(relay: RelayTable, folder: Path = Path()) -> dict[str, Any]:
-    return relay.settings if relay.settings is not None else read_toml(folder / str(relay.settings_file))
 
 
 def _need(name: str | None, known: Iterable[str], place: str, kind: str) -> None:

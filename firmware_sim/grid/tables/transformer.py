@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from firmware_sim.grid.tables.fields import Name, Share
 from firmware_sim.grid.tables.plant import Earthing
+from relaycore.errors import InputError
 from relaycore.settings.model import Table, number
 
 _COIL_LEAD_HOURS = {"Y": 0, "D": 1, "Z": -1}
@@ -23,12 +24,12 @@ def connections_of(vector_group: str) -> list[Connection]:
     """Reads a vector group such as YNd1, Dzn0 or YNyn0d11."""
     text = vector_group.upper().replace(" ", "")
     if not re.fullmatch(r"(YN?|ZN?|D)((YN?|ZN?|D)(1[01]|0?\d)){1,2}", text):
-        raise ValueError(f"vector_group {vector_group!r} is not like YNd1, Dyn11 or YNyn0d11")
+        raise InputError(f"vector_group {vector_group!r} is not like YNd1, Dyn11 or YNyn0d11")
     connections = []
     for letters, clock in re.findall(r"(YN?|ZN?|D)(\d*)", text):
         lag_hours = int(clock or 0) + _COIL_LEAD_HOURS[text[0]] - _COIL_LEAD_HOURS[letters[0]]
         if lag_hours % 2:
-            raise ValueError(f"vector_group {vector_group!r} cannot be wound: {clock} is the wrong one of odd and even")
+            raise InputError(f"vector_group {vector_group!r} cannot be wound: {clock} is the wrong one of odd and even")
         connections.append(Connection(letters[0], letters.endswith("N"), int(clock or 0), lag_hours // 2 % 6))
     return connections
 
