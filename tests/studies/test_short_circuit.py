@@ -70,13 +70,15 @@ def test_works_buses_with_motors(study, printed):
 
 
 def test_works_buses_behind_an_equivalent_grid(study, example):
-    """The course notes replace all above F1 by a grid with R/X = 0.1 and the rounded sum of F1's two infeeds."""
-    network = example("power-station")
-    network |= {"bus": network["bus"][3:], "transformer": network["transformer"][2:], "line": [], "generator": []}
-    network["grid"] = [{"bus": "F1", "ik_ka": 1.5754 + 3.0145}]
-    _, f2, f3 = study("short-circuit", network, *THREE_PHASE)["faults"]
-    expected = pytest.approx([10.0760, 26.0911, 11.3785, 28.0773], abs=1e-4)
-    assert pick(f2, "ik_ka ip_ka") + pick(f3, "ik_ka ip_ka") == expected
+    """The course notes' figures come from replacing all above each transformer by a grid with R/X = 0.1."""
+    network = example("power-station") | {"line": [], "generator": []}
+    upstream_ka = 1.5754 + 3.0145
+    for above, expected in ((3, [10.0760, 26.0911]), (4, [11.3785, 28.0773])):
+        grid = {"bus": network["bus"][above]["name"], "ik_ka": upstream_ka}
+        below = {"bus": network["bus"][above:], "transformer": network["transformer"][above - 1 :], "grid": [grid]}
+        found = study("short-circuit", network | below, "--bus", network["bus"][above + 1]["name"], *THREE_PHASE)
+        assert pick(found["faults"][0], "ik_ka ip_ka") == pytest.approx(expected, abs=1e-4)
+        upstream_ka = found["sources"][0]["ik_ka"]
 
 
 def test_wind_farms(study, printed):

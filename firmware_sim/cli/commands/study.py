@@ -31,6 +31,7 @@ _FILE_STUDIES = {
     "feeder": "Fault current and conductor temperature along a feeder, and what a pickup cannot see.",
     "coordination": "Time-current curves of overcurrent relays, and the margins between them.",
     "transformer": "Equivalent circuit, regulation and efficiency from the open- and short-circuit tests.",
+    "switching": "Inrush, restrikes, recovery voltage and the first pole to clear, on the transient simulator.",
 }
 
 
