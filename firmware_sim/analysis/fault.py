@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from firmware_sim.analysis import line_fault
+from firmware_sim.analysis import feeder_fault, line_fault
 from firmware_sim.analysis.phasors import POINTS_PER_CYCLE, Fault, Phasors
 from relaycore import Settings
 from relaycore.measure.clock import SETTLING_TICKS, TICKS_PER_CYCLE
@@ -24,6 +24,7 @@ class Finder(NamedTuple):
 
 FINDERS = {
     "line": Finder(line_fault.quantities, line_fault.find),
+    "feeder": Finder(feeder_fault.quantities, feeder_fault.find),
 }
 
 

@@ -10,7 +10,8 @@ from relaycore.logic.timer import Timer, off_delay
 from relaycore.measure.clock import TICKS_PER_CYCLE
 
 FADING = 1.0 - 1.0 / TICKS_PER_CYCLE
-CLEAR_SHARE = 0.3  # of all the energy that moved either way
+CLEAR_SHARE = 0.5  # of all the energy that moved either way
+NOISE_MARGIN = 3.0  # single samples are that much noisier than a phasor
 HOLD_S = 0.1
 
 
@@ -47,6 +48,6 @@ def earth_transient(
     elif state.direction == UNDECIDED and size_v > max(start_v, state.peak_v):
         # Only at a new peak of the voltage is a capacitance sure to hold more than the fading has forgotten.
         state.peak_v = size_v
-        if state.turnover > least_a * state.swing_v:
+        if state.turnover > NOISE_MARGIN * least_a * state.swing_v:
             state.direction = direction_of(-state.inflow, CLEAR_SHARE * state.turnover)
     return state.direction

@@ -25,6 +25,14 @@ FAULT_ERROR = 0.1  # of what exceeds the CTs' rating
 
 
 @kernel
+def lane_sum(values: list[float], own_lane: int, first_lane: int) -> float:
+    """A residual input's value, or the sum of three phases if it is not wired."""
+    if own_lane != NOT_WIRED:
+        return values[own_lane]
+    return values[first_lane] + values[first_lane + 1] + values[first_lane + 2]
+
+
+@kernel
 def measure_feeder(config: FeederConfig, state: FeederState) -> None:
     """This tick's phasors."""
     clock = state.clock
@@ -38,8 +46,14 @@ def measure_feeder(config: FeederConfig, state: FeederState) -> None:
     if config.inrush.ratio > 0.0:
         transform(config.second, state.second, state.window, clock.index, LANES)
     read_phases(state.current, bank, wiring.voltages, feeder.rotation)
-    has_ring_ct = wiring.ring_ct_lane != NOT_WIRED
-    residual.current = phasor_of(bank, wiring.ring_ct_lane) if has_ring_ct else scaled(state.current.zero, 3.0)
+    if wiring.ring_ct_lane != NOT_WIRED:
+        residual.current = phasor_of(bank, wiring.ring_ct_lane)
+    elif config.earth_fault.earthed:
+        residual.current = scaled(state.current.zero, 3.0)
+    else:
+        # The plain DFT: the filter against offset would magnify the ringing of the network's capacitances.
+        real = lane_sum(bank.sum_real, NOT_WIRED, wiring.voltages)
+        residual.current = complex(real, lane_sum(bank.sum_imag, NOT_WIRED, wiring.voltages))
     if wiring.voltages == PHASES:
         read_phases(state.voltage, bank, 0, feeder.rotation)
         residual.voltage = scaled(state.voltage.zero, 3.0)
@@ -54,14 +68,6 @@ def measure_feeder(config: FeederConfig, state: FeederState) -> None:
         track_frequency(state.tracker, clock, state.voltage.positive, TRACKING_PU * feeder.nominal_v)
     else:
         track_frequency(state.tracker, clock, state.current.positive, feeder.least_a)
-
-
-@kernel
-def residual_change(change: list[float], own_lane: int, first_lane: int) -> float:
-    """A residual input's change since a cycle before, or else that of the sum of three phases."""
-    if own_lane != NOT_WIRED:
-        return change[own_lane]
-    return change[first_lane] + change[first_lane + 1] + change[first_lane + 2]
 
 
 @kernel
@@ -84,8 +90,8 @@ def find_earth_direction(config: FeederConfig, state: FeederState, largest: floa
     lost = state.signals.potential_lost
     found.earth = confirmed(found.earth_verdict, UNDECIDED if lost else earth, stage.confirming_ticks)
     if stage.transient_start_v > 0.0:
-        change_v = residual_change(state.window.change, wiring.residual_v_lane, 0)
-        change_a = residual_change(state.window.change, wiring.ring_ct_lane, wiring.voltages)
+        change_v = lane_sum(state.window.change, wiring.residual_v_lane, 0)
+        change_a = lane_sum(state.window.change, wiring.ring_ct_lane, wiring.voltages)
         transient = earth_transient(
             state.transient,
             change_v,

@@ -176,7 +176,8 @@ class FeederSettings(RelayTable):
     def program(self, sampling: Sampling, logic: Logic) -> Program:
         labels = [channel.label for channel in self.channels]
         ring_ct_lane, residual_v_lane = (labels.index(x) if x in labels else NOT_WIRED for x in ("IN", "VN"))
-        angles = [_OFFSET_ANGLE_RAD if label.startswith("I") else 0.0 for label in labels]
+        with_offset = ("IA", "IB", "IC", *(("IN",) if self.earthing in ("solid", "resistor") else ()))
+        angles = [_OFFSET_ANGLE_RAD if label in with_offset else 0.0 for label in labels]
         rated_a, least_a = primary_of(self.ct), known(self.least_current_a)
         power, voltage, frequency = self.power.limits(), self.voltage.limits(self.kv), self.frequency.limits()
         limits = [*power, *voltage, *frequency, self.broken_conductor.limit()]
