@@ -109,12 +109,12 @@ def _record_test(names: list[str], prefix: str) -> Callable[[str], bool]:
         suffix = name[-4:].lower()
         if suffix == ".dat":  # without its header it gets an error, which is better than being overlooked
             return name[:-4].casefold() not in headers
-        return suffix in (".cfg", ".cff") or (suffix == ".csv" and not _lists_records(prefix + name))
+        return suffix in (".cfg", ".cff") or (suffix == ".csv" and not lists_records(prefix + name))
 
     return is_record
 
 
-def _lists_records(name: str) -> bool:
+def lists_records(name: str) -> bool:
     """Labels and summaries are CSV files too, and have a column `record`."""
     try:
         return bool(_RECORD_COLUMN.search(decode(read_opening(locate(name), 2048))[0]))

@@ -123,7 +123,7 @@ def _replay_and_write(job: Job, report: Path | None, comtrade: Path | None, name
     if comtrade:
         _write_decisions(comtrade, result)
     if report:
-        from firmware_sim.report import write_report  # type: ignore[import-not-found, unused-ignore]
+        from firmware_sim.report import write_report
 
         write_report(report, result)
     return result
