@@ -190,7 +190,13 @@ def choose_direction(
     state.unbalance = unbalance_direction(config, state, out, line, terminal, not (pole_open or voltage_lost))
     if voltage_lost:
         state.phase = UNDECIDED
-    state.overall = state.unbalance
+    # z2 takes I2 without V2 for a strong source. A balanced fault behind gives that too, while the window fills or
+    # a CT saturates, so there 32P may object.
+    least_v = LEAST_POLARISING_PU * line.nominal_v
+    doubted = out.positive.reverse and state.unbalance == FORWARD and squared(terminal.voltage.negative) < least_v * least_v
+    if doubted and squared(terminal.current.positive) > line.rated_a * line.rated_a:
+        state.unbalance = UNDECIDED
+    state.overall = UNDECIDED if doubted else state.unbalance
     if state.unbalance == UNDECIDED:
         # 32P follows the load, so it must not answer for an unbalance that the other elements could not judge.
         current = terminal.current
