@@ -62,7 +62,8 @@ class _Judge:
             return False
         grown = after - before > 0.5 * self.least
         beyond = grown & (step > self.least)
-        if beyond[V0] or beyond[V2] or before[V1] - after[V1] > self.least[V1]:
+        sagged = before[V1] - after[V1] > self.least[V1] and _is_abrupt(change)
+        if beyond[V0] or beyond[V2] or sagged:
             return not _is_open_phase(change) or bool(after[V0] > 0.15 or after[V2] > 0.1)
         if _is_open_phase(change):
             return False
@@ -148,6 +149,12 @@ class _Judge:
 
 def _first_displacement(change: Change) -> complex:
     return complex(change.rows[min(_CYCLE, len(change.rows) - 1), V0] - change.before[V0])
+
+
+def _is_abrupt(change: Change) -> bool:
+    """V1 steps and then stands, as it does not while a regulator works or motors run down."""
+    window = change.rows[change.settled : change.settled + _CYCLE // 2 + 1, V1]
+    return bool(change.settled <= 2 * _CYCLE and abs(window[-1] - window[0]) < 0.15 * abs(change.step[V1]))
 
 
 def _is_blown_fuse(change: Change) -> bool:

@@ -8,6 +8,7 @@ from relaycore.measure.phasor import scaled, squared
 from relaycore.measure.sequence import ThreePhase
 
 HEALTHY_PU = 0.85
+BALANCED_PU = 0.05  # well under the next, or a fault's steady current would be learnt as load
 UNBALANCED_PU = 0.15
 COLLAPSED_PU = 0.7
 UNMOVED_SHARE = 0.1  # of the load current
@@ -28,10 +29,10 @@ def fuse_failure(state: FuseFailure, feeder: Feeder, voltage: ThreePhase, curren
     """Blocks at once, and after a while latches until the voltage is back, so that a later fault cannot undo it."""
     nominal = feeder.nominal_v * feeder.nominal_v
     positive = squared(voltage.positive)
-    unbalanced = squared(voltage.negative) > UNBALANCED_PU * UNBALANCED_PU * nominal
+    negative = squared(voltage.negative)
     positive_change = current.positive - state.positive_a
     negative_change = current.negative - state.negative_a
-    if positive > HEALTHY_PU * HEALTHY_PU * nominal and not unbalanced:
+    if positive > HEALTHY_PU * HEALTHY_PU * nominal and negative < BALANCED_PU * BALANCED_PU * nominal:
         state.positive_a = state.positive_a + scaled(positive_change, FOLLOWING_RATE)
         state.negative_a = state.negative_a + scaled(negative_change, FOLLOWING_RATE)
         state.latching.time_s = 0.0
@@ -39,7 +40,7 @@ def fuse_failure(state: FuseFailure, feeder: Feeder, voltage: ThreePhase, curren
         return False
     load = squared(state.positive_a)
     unmoved = squared(positive_change) + squared(negative_change) < UNMOVED_SHARE * UNMOVED_SHARE * load
-    lost = unbalanced or positive < COLLAPSED_PU * COLLAPSED_PU * nominal
+    lost = negative > UNBALANCED_PU * UNBALANCED_PU * nominal or positive < COLLAPSED_PU * COLLAPSED_PU * nominal
     suspected = lost and unmoved and load > feeder.least_a * feeder.least_a
     if on_delay(state.latching, suspected, LATCHING_S, tick_s):
         state.latched = True
