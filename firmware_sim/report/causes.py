@@ -7,11 +7,13 @@ from typing import NamedTuple
 from pydantic import BaseModel
 
 from relaycore import Settings
+from relaycore.elements.limits import LIMIT_NAMES
+from relaycore.extension import own_kernels
 from relaycore.logic import equations
 from relaycore.settings.expression import parse
 from relaycore.settings.overcurrent import OvercurrentSettings, StageSettings
 
-_ALWAYS_TRIP = ("87R", "87U", "87L", "85", "SOTF")
+_ALWAYS_TRIP = ("87R", "87U", "87L", "85", "SOTF", "67NT", "49T", *(f"{name}T" for name in LIMIT_NAMES.names))
 
 
 class NamedStage(NamedTuple):
@@ -33,10 +35,13 @@ def overcurrent_stages(settings: Settings) -> Iterator[NamedStage]:
 
 def causes_of_trip(settings: Settings, standing: Collection[str]) -> list[str]:
     """`standing` holds the signals that were on when the trip came."""
+    own = [kernel.label for kernel in own_kernels(settings) if kernel.trips and kernel.label in standing]
     if settings.logic.trip is not None:
-        return _true_terms(settings.logic.trip, standing)
-    tripping = list(_ALWAYS_TRIP)
+        return _true_terms(settings.logic.trip, standing) + own
+    tripping = [*_ALWAYS_TRIP, *own]
     if line := settings.line:
+        if not line.differential.trips:
+            tripping.remove("87L")
         for number in sorted(label[3] for label in standing if re.fullmatch(r"21T\d", label)):
             if line.derived().zones[int(number) - 1].trips:
                 tripping += [f"21G{number}", f"21P{number}", *(["21HS"] if number == "1" else [])]
@@ -63,6 +68,6 @@ def _true_terms(expression: str, standing: Collection[str]) -> list[str]:
             holds = (first and second) if operation == equations.LOGIC_AND else (first or second)
             stack.append((holds, first_terms + second_terms if holds else []))
     holds, terms = stack.pop()
-    if not holds:  # an off-delay is holding an input that has dropped
+    if not holds and any(item.operation == equations.OFF_DELAY for item in items):  # it holds what has dropped
         terms = [by_upper[item.signal] for item in items if item.signal in by_upper]
     return list(dict.fromkeys(terms))

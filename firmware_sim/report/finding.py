@@ -4,13 +4,15 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from firmware_sim.analysis.fault import FINDERS
 from firmware_sim.report.probe import Probe
 from firmware_sim.report.scene import Scene
-from firmware_sim.report.verdicts import line, overcurrent
+from firmware_sim.report.verdicts import feeder, line, overcurrent
 from firmware_sim.report.verdicts.verdict import Outcome, Verdict, during, operated
 from firmware_sim.report.words import amount, figure, instant, lasting, listed, percent
+from relaycore.extension import own_kernels
 
-_BY_KIND: dict[str, Callable[[Scene, Probe], Iterable[Verdict]]] = {"line": line.verdicts}
+_BY_KIND: dict[str, Callable[[Scene, Probe], Iterable[Verdict]]] = {"line": line.verdicts, "feeder": feeder.verdicts}
 # Elements that need no more said than when they operated.
 _SIMPLE = {
     "85": "Pilot scheme (85)",
@@ -42,11 +44,19 @@ def finding_of(scene: Scene) -> Finding:
     for label, name in _SIMPLE.items():
         if pulses := scene.stood(label):
             verdicts.append(Verdict(name, operated(scene, label), f"{scene.about[label]}, {during(pulses)}."))
+    for added in own_kernels(scene.settings):
+        pulses = scene.stood(added.label)
+        outcome = operated(scene, added.label) if pulses else Outcome.RESTRAINED
+        text = f"Operated {during(pulses)}." if pulses else "It did not operate."
+        verdicts.append(Verdict(f"Own kernel ({added.label})", outcome, text))
     verdicts.sort(key=lambda verdict: list(Outcome).index(verdict.outcome))
     footnote = ""
     if probe.is_partial:
         footnote = f"Other settings were tried from {instant(probe.span_s[0])} to {instant(probe.span_s[1])}."
-    return Finding(_headline(scene, verdicts), [_event(scene), *_response(scene)], verdicts, footnote)
+    story = [_event(scene), *_response(scene), *feeder.reclosing(scene)]
+    if not verdicts and not scene.result.trip and scene.settings.logic.trip is None:
+        story.append("These settings turn on no element that could trip.")
+    return Finding(_headline(scene, verdicts), story, verdicts, footnote)
 
 
 def _headline(scene: Scene, verdicts: list[Verdict]) -> str:
@@ -64,7 +74,7 @@ def _event(scene: Scene) -> str:
     row = scene.peak_row(scene.largest_current)
     peak = amount(float(scene.largest_current[row]), "A")
     if fault is None:
-        found = "No fault was found. " if scene.settings.kind != "transformer" else ""
+        found = "No fault was found. " if scene.settings.kind in FINDERS else ""
         return f"{found}The largest phase current was {peak}, at {instant(scene.time_s[row])}."
     phases = fault.type.removesuffix("G")
     kind = "A three-phase" if phases == "ABC" else f"A phase {'-'.join(phases)}"
@@ -89,7 +99,7 @@ def _response(scene: Scene) -> Iterable[str]:
         ]
         text = f"The relay tripped{f' pole {poles[0]}' if len(poles) == 1 else ''}"
         if result.fault and (delay_s := trip_s - result.fault.inception_s) > 0:
-            text += f" about {lasting(delay_s)} ({figure(round(delay_s / scene.cycle_s, 1))} cycles) after it began"
+            text += f" about {lasting(delay_s)} ({figure(round(delay_s / scene.cycle_s, 1))} cycles) into the fault"
         yield text + (f", on {listed(result.tripped_by)}." if result.tripped_by else ".")
         if again := scene.pulses["TRIP"][1:]:
             more = f" and {len(again) - 3} more times" if len(again) > 3 else ""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from firmware_sim.report.plots import line, phasors, timeline
+from firmware_sim.report.plots import line, phasors, quantities, timeline
 from firmware_sim.report.plots.drawing import Plot
 from firmware_sim.report.plots.thinning import Thinning
 from firmware_sim.report.scene import Scene
@@ -14,4 +14,5 @@ def plots_of(scene: Scene) -> list[Plot]:
     """In the order of the page."""
     thinning = Thinning(scene)
     own = _BY_KIND.get(scene.settings.kind)
-    return [timeline.plot(scene, thinning), *(own(scene, thinning) if own else ()), phasors.plot(scene)]
+    characteristics = own(scene, thinning) if own else ()
+    return [timeline.plot(scene, thinning), *characteristics, *quantities.plots(scene, thinning), phasors.plot(scene)]

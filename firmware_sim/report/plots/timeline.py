@@ -1,13 +1,15 @@
 """Waveforms, magnitudes and signals on one time axis."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from firmware_sim.records.channels import find_channel
+from firmware_sim.report.causes import overcurrent_stages
 from firmware_sim.report.plots import drawing
-from firmware_sim.report.plots.drawing import OTHER_COLOURS, PHASE_COLOURS, Plot, Trace, as_text
+from firmware_sim.report.plots.drawing import GREY, OTHER_COLOURS, PHASE_COLOURS, Plot, Trace, as_text
 from firmware_sim.report.plots.thinning import Thinning
 from firmware_sim.report.scene import Pulse, Scene
 from firmware_sim.report.status import nearest_to_event
@@ -26,13 +28,11 @@ class _Panel(NamedTuple):
 
 
 def phase_groups(scene: Scene) -> dict[str, list[Channel]]:
-    """The inputs by what their labels share, such as "V" or "IW2". An input that is no phase joins its kind."""
+    """The inputs by what their labels share, such as "V" or "IW2". Other currents can be tiny, so they stand alone."""
     groups: dict[str, list[Channel]] = {}
     for channel in scene.settings.channels:
-        prefix = channel.label[:-1]
-        if not all(prefix + phase in scene.quantities for phase in "ABC"):
-            prefix = next((name for name, found in groups.items() if found[0].kind == channel.kind), channel.label)
-        groups.setdefault(prefix, []).append(channel)
+        phase = re.fullmatch(r"(V).*|(I|IW\d)[ABC]", channel.label)
+        groups.setdefault(phase[1] or phase[2] if phase else channel.label, []).append(channel)
     return groups
 
 
@@ -44,7 +44,7 @@ def plot(scene: Scene, thinning: Thinning) -> Plot:
     if recorded:
         theirs = [(channel.name, channel.name, channel.pulses) for channel in recorded]
         panels.append(_signals("The record's status channels", theirs, _RECORDED_COLOUR))
-    caption = "Primary values. Signals that never changed are left out"
+    caption = "Primary values; RMS is that of the fundamental. Signals that never changed are left out"
     caption += f", as are {left_out} status channels that changed further from the event." if left_out else "."
     if not thinning.is_whole:
         caption += " Away from the events, the curves show only the least and greatest value of each interval."
@@ -52,7 +52,9 @@ def plot(scene: Scene, thinning: Thinning) -> Plot:
 
 
 def _title(prefix: str, channels: list[Channel]) -> str:
-    return f"Winding {prefix[2:]} current" if prefix.startswith("IW") else channels[0].kind.capitalize()
+    if re.fullmatch(r"IW\d", prefix):
+        return f"Winding {prefix[2:]} current"
+    return channels[0].kind.capitalize() + (f" {prefix}" if len(prefix) > 1 else "")
 
 
 def _scale(channels: list[Channel], largest: float) -> tuple[float, str]:
@@ -76,7 +78,7 @@ def _waveforms(scene: Scene, thinning: Thinning) -> Iterator[_Panel]:
 
 def _magnitudes(scene: Scene, thinning: Thinning) -> Iterator[_Panel]:
     for prefix, channels in phase_groups(scene).items():
-        parts = [(channel.label, channel.label, 1.0) for channel in channels]
+        parts = [(prefix + phase, prefix + phase, 1.0) for phase in ("A", "B", "C", "")]
         parts += [(f"3·{prefix}{n}", prefix + n, 3.0) for n in "02"]
         points = {
             name: thinning.measurement(times * np.abs(scene.quantities[label]))
@@ -89,8 +91,18 @@ def _magnitudes(scene: Scene, thinning: Thinning) -> Iterator[_Panel]:
                 drawing.line(name, colour, "dot" if "·" in name else "solid", x=xy["x"], y=xy["y"] * factor)
                 for (name, xy), colour in zip(points.items(), PHASE_COLOURS + OTHER_COLOURS, strict=False)
             ]
-            title = f"{_title(prefix, channels)}, RMS of the fundamental"
+            traces += [drawing.level(scene, name, factor * amperes, GREY) for name, amperes in _pickups(scene, prefix)]
+            title = f"{_title(prefix, channels)}, RMS"
             yield _Panel(title, _MAGNITUDE_PX, traces, drawing.axis(unit, rangemode="tozero"))
+
+
+def _pickups(scene: Scene, prefix: str) -> Iterator[tuple[str, float]]:
+    """The overcurrent pickups that apply to this group of currents."""
+    has_ring_ct = any(channel.label == "IN" for channel in scene.settings.channels)
+    for name, _, stage in overcurrent_stages(scene.settings):
+        if prefix == (f"IW{name[1:]}" if name[1:] else "IN" if name == "G" and has_ring_ct else "I"):
+            levels = {f"50{name}": stage.instantaneous_a, f"51{name}": stage.pickup_a}
+            yield from ((label, amperes) for label, amperes in levels.items() if amperes)
 
 
 def _joined(pulses: list[Pulse]) -> list[Pulse]:

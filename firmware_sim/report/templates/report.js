@@ -1,14 +1,15 @@
 "use strict";
 const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
+const plotOf = (name) => byId(`plot-${name}`);
 const PRINT_WIDTH_PX = 700; // as in the style sheet; fits A4 and Letter
 const PRINT_HEIGHT_PX = { timeline: 900, other: 400 };
 
 function showSpan(span, except) {
   for (const name of data.on_time_axis) {
-    const shown = byId(name).layout.xaxis.range;
+    const shown = plotOf(name).layout.xaxis.range;
     if (name !== except && (shown[0] !== span[0] || shown[1] !== span[1])) {
-      Plotly.relayout(name, { "xaxis.range": [...span] });
+      Plotly.relayout(plotOf(name), { "xaxis.range": [...span] });
     }
   }
 }
@@ -21,8 +22,8 @@ function showInstant(position) {
   const { time_s, phasors } = data.instants;
   byId("slider").value = position;
   byId("chosen").textContent = `${time_s[position].toFixed(4)} s`;
-  const drawn = byId("phasors").data.map((trace) => phasors.find((phasor) => phasor.label === trace.name));
-  Plotly.restyle("phasors", {
+  const drawn = plotOf("phasors").data.map((trace) => phasors.find((phasor) => phasor.label === trace.name));
+  Plotly.restyle(plotOf("phasors"), {
     r: drawn.map((phasor) => [0, phasor.rms[position]]),
     theta: drawn.map((phasor) => [phasor.degrees[position], phasor.degrees[position]]),
   });
@@ -45,7 +46,7 @@ function nearestInstant(time_s) {
 // A printer does not wait for plotly to notice the new width, so each figure is redrawn for the paper first.
 function fit(forPrint) {
   for (const name of Object.keys(data.figures)) {
-    const plot = byId(name);
+    const plot = plotOf(name);
     const full = Number(plot.dataset.height);
     const height = forPrint ? Math.min(full, PRINT_HEIGHT_PX[name] ?? PRINT_HEIGHT_PX.other) : full;
     plot.style.height = `${height}px`;
@@ -55,13 +56,13 @@ function fit(forPrint) {
 
 async function start() {
   for (const [name, { data: traces, layout }] of Object.entries(data.figures)) {
-    byId(name).dataset.height = layout.height;
+    plotOf(name).dataset.height = layout.height;
     const buttons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];
-    await Plotly.newPlot(name, traces, layout, { displaylogo: false, modeBarButtons: buttons });
+    await Plotly.newPlot(plotOf(name), traces, layout, { displaylogo: false, modeBarButtons: buttons });
   }
   for (const name of data.on_time_axis) {
-    byId(name).on("plotly_relayout", () => showSpan(byId(name).layout.xaxis.range, name));
-    byId(name).on("plotly_click", (click) => showInstant(nearestInstant(click.points[0].x)));
+    plotOf(name).on("plotly_relayout", () => showSpan(plotOf(name).layout.xaxis.range, name));
+    plotOf(name).on("plotly_click", (click) => showInstant(nearestInstant(click.points[0].x)));
   }
   for (const button of document.querySelectorAll("[data-view]")) {
     button.onclick = () => showSpan(data.views[button.dataset.view]);

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from firmware_sim.report.probe import Probe
 from firmware_sim.report.scene import Scene
 from firmware_sim.report.verdicts.verdict import Outcome, Verdict, during, operated, timer_shortfall
-from firmware_sim.report.words import amount, figure, instant, listed, percent
+from firmware_sim.report.words import amount, instant, listed, percent
 from relaycore.settings.distance import ZoneSettings
 from relaycore.settings.line import LineSettings
 from relaycore.settings.model import known
@@ -72,11 +72,16 @@ class _Zone:
             return Outcome.RESTRAINED, f"It looks {self.zone.direction}, and {self._direction()}"
         needed = self.probe.boundary(self.labels, f"{self.key}.reach", _LONGEST_REACH, self.reach)
         if needed is not None:
-            text = (
-                f"Out of reach: it needed {self._reach(needed)} of the line and is set to {self._reach(self.reach)}, "
-                f"{figure(round(100 * (needed - self.reach), 1))} points short."
+            resistive = self._resistive()
+            lay_within = (
+                fault and fault.distance_km is not None and fault.distance_km < self.reach * self.line.length_km
             )
-            return Outcome.RESTRAINED, text + self._resistive()
+            cause = "The fault's resistance kept it outside" if resistive and lay_within else "Out of reach"
+            text = (
+                f"{cause}: it needed a reach of {self._reach(needed)} and is set to {self._reach(self.reach)}, "
+                f"{percent(needed - self.reach)} of the line short."
+            )
+            return Outcome.RESTRAINED, text + resistive + self._cvt_guard()
         largest_a, least_a = (
             scene.largest_current[scene.peak_row(scene.largest_current)],
             known(self.line.least_current_a),
@@ -112,6 +117,11 @@ class _Zone:
             text += f": z2 was {amount(z2_ohm, 'ohm')}, and {self.zone.direction} needs "
             text += f"{'less' if behind else 'more'} than {amount(limit_ohm, 'ohm')}"
         return text + "."
+
+    def _cvt_guard(self) -> str:
+        if self.line.distance.cvt and self.probe.picks_up(self.labels, {"line.distance.cvt": False}):
+            return " Without its guard against a CVT's transient (distance.cvt), it picks up at the set reach."
+        return ""
 
     def _resistive(self) -> str:
         """Whether it was the fault's resistance, and not its distance, that kept it out."""

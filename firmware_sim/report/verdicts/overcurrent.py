@@ -7,8 +7,8 @@ import numpy as np
 from firmware_sim.report.causes import NamedStage, overcurrent_stages
 from firmware_sim.report.probe import Probe
 from firmware_sim.report.scene import Scene
-from firmware_sim.report.verdicts.verdict import Outcome, Verdict, during, operated, timer_shortfall
-from firmware_sim.report.words import amount, figure, instant, percent
+from firmware_sim.report.verdicts.verdict import Outcome, Verdict, during, timer_course
+from firmware_sim.report.words import amount, figure, percent
 
 _NAMES = {"P": ("Phase", "The largest phase"), "G": ("Ground", "3·I0"), "Q": ("Negative-sequence", "3·I2")}
 _LEAST_DIAL = 1e-4
@@ -32,6 +32,8 @@ def _peak_a(scene: Scene, name: str) -> float:
     prefix = f"IW{name[1:]}" if name[1:] else "I"
     if name[0] == "P":
         amperes = np.max([np.abs(scene.quantities[prefix + phase]) for phase in "ABC"], axis=0)
+    elif name[0] == "G" and scene.settings.feeder:
+        amperes = np.abs(scene.quantities["IN"])
     else:
         amperes = 3.0 * np.abs(scene.quantities[prefix + ("0" if name[0] == "G" else "2")])
     return float(amperes[scene.peak_row(amperes)])
@@ -39,24 +41,30 @@ def _peak_a(scene: Scene, name: str) -> float:
 
 def _course(scene: Scene, probe: Probe, stage: NamedStage, code: str, above_pickup: bool) -> tuple[Outcome, str]:
     label, settings = code + stage.name, stage.settings
-    timed_label = label + "T"
-    pulses = scene.stood(f"67{stage.name}" if code == "50" and settings.direction != "none" else label)
-    if timed := scene.stood(timed_label):
-        end_s = timed[0].start_s
-        start_s = max((pulse.start_s for pulse in pulses if pulse.start_s <= end_s), default=end_s)
-        text = f"Picked up at {instant(start_s)}" + (f" and timed out at {instant(end_s)}." if end_s > start_s else ".")
-        return operated(scene, label, timed_label, f"67{stage.name}"), text
-    if not pulses:
+    picked_up = f"67{stage.name}" if code == "50" and settings.direction != "none" else label
+    course = timer_course(scene, picked_up, label + "T", settings.delay_s)
+    if course is None:
         if above_pickup and settings.direction != "none":
-            return Outcome.BLOCKED, f"Held back by direction: it needs a {settings.direction} fault."
+            lost = f" Loss of potential (LOP) stood {during(pulses)}." if (pulses := scene.stood("LOP")) else ""
+            return Outcome.BLOCKED, f"Held back by direction: it needs a {settings.direction} fault.{lost}"
         return Outcome.RESTRAINED, ""
-    if code == "50":
-        return Outcome.PICKED_UP, timer_shortfall(scene, pulses, settings.delay_s)
-    text = f"Picked up {during(pulses)}, but did not time out"
-    dial = probe.boundary([timed_label], f"{stage.key}.time_dial", _LEAST_DIAL, settings.time_dial)
-    if dial is not None:
-        text += (
-            f": it ran {percent(dial / settings.time_dial)} of its curve, so it needed a time dial of {figure(dial)} "
-            f"and is set to {figure(settings.time_dial)}"
-        )
+    outcome, text = course
+    if code == "51" and outcome is Outcome.PICKED_UP:
+        outcome, text = _inverse_shortfall(scene, probe, stage)
+    if outcome is Outcome.BLOCKED and scene.settings.feeder:
+        set_share = scene.settings.feeder.inrush.second_harmonic
+        if share := probe.boundary([label + "T"], "feeder.inrush.second_harmonic", 2.0, set_share):
+            text += f" The second harmonic blocks from {percent(set_share)}; from {percent(share)} it would not have."
+    return outcome, text
+
+
+def _inverse_shortfall(scene: Scene, probe: Probe, stage: NamedStage) -> tuple[Outcome, str]:
+    timed, set_dial = [f"51{stage.name}T"], stage.settings.time_dial
+    text = f"Picked up {during(scene.stood(f'51{stage.name}'))}, but"
+    if (inrush := scene.stood("INRUSH")) and probe.picks_up(timed, {"feeder.inrush.enabled": False}):
+        return Outcome.BLOCKED, f"{text} inrush held it back {during(inrush)}."
+    text += " did not time out"
+    if dial := probe.boundary(timed, f"{stage.key}.time_dial", _LEAST_DIAL, set_dial):
+        text += f": it needed a time dial of {figure(dial)} and is set to {figure(set_dial)}, "
+        text += f"so it ran {percent(dial / set_dial)} of its curve"
     return Outcome.PICKED_UP, text + "."
