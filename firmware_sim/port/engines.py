@@ -30,7 +30,7 @@ def open_engine(name: str, program: Program) -> Engine:
     if name == "c":
         return compiled_relay(program)
     if name == "cortex-m4":
-        toolchain.require("the emulated Cortex-M4F", "ziglang", "unicorn", "elftools")
+        toolchain.require_emulator()
         from firmware_sim.port.emulator import EmulatedRelay
 
         return EmulatedRelay(program)

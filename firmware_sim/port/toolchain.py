@@ -24,7 +24,7 @@ CORTEX_M4_FLAGS = (
 _DISTRIBUTIONS = {"elftools": "pyelftools"}
 
 
-def require(purpose: str, *modules: str) -> None:
+def _require(purpose: str, *modules: str) -> None:
     """Name every missing tool at once, with the command that installs them."""
     if missing := [_DISTRIBUTIONS.get(name, name) for name in modules if importlib.util.find_spec(name) is None]:
         raise InputError(
@@ -33,8 +33,12 @@ def require(purpose: str, *modules: str) -> None:
         )
 
 
+def require_emulator() -> None:
+    _require("the emulated Cortex-M4F", "ziglang", "unicorn", "elftools")
+
+
 def _zig(purpose: str) -> tuple[list[str], str]:
-    require(purpose, "ziglang")
+    _require(purpose, "ziglang")
     return [sys.executable, "-m", "ziglang", "cc"], importlib.metadata.version("ziglang")
 
 

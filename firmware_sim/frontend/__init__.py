@@ -1,0 +1,1 @@
+"""What lies between the instrument transformers and the kernels."""

@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.13)
+project(relay C)
+
+set(CMAKE_C_STANDARD 99)
+set(CMAKE_C_EXTENSIONS OFF)
+
+# Link this into your firmware.
+add_library(relay STATIC relay.c relay_settings.c)
+target_include_directories(relay PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
+    target_compile_options(relay PRIVATE -O2 -ffp-contract=off -fno-math-errno -Wall -Wextra -Werror -pedantic)
+    target_link_libraries(relay PUBLIC m)
+endif()
+
+if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
+    add_executable(relay_example main.c self_test.c test_vectors.c board_replay.c)
+    target_link_libraries(relay_example PRIVATE relay)
+    if(CMAKE_CROSSCOMPILING)
+        target_sources(relay_example PRIVATE mps2_an386/startup.c mps2_an386/board.c)
+        target_link_options(relay_example PRIVATE -nostartfiles -T${CMAKE_CURRENT_SOURCE_DIR}/mps2_an386/link.ld)
+    else()
+        target_sources(relay_example PRIVATE board_host.c)
+        enable_testing()
+        add_test(NAME self_test COMMAND relay_example)
+    endif()
+endif()
