@@ -123,7 +123,7 @@ class Arithmetic:
         require(left, limit, f"`{sign}`")
         require(right, limit, f"`{sign}`")
         kind = widest(left.kind, right.kind, float if sign == "/" else int)
-        constant = meaning(left.constant, right.constant) if known else None
+        constant = number(meaning(left.constant, right.constant)).constant if known else None
         logical = precedence == BITS and left.kind is right.kind is bool
         if known and kind is float:
             left, right = _as_double(left), _as_double(right)
@@ -173,7 +173,10 @@ class Arithmetic:
             return called("complex_of", complex, *(self.convert(part, float, "complex()") for part in parts))
         pure = function in (min, max, abs, int, float, bool) or getattr(function, "__module__", "") == "math"
         if pure and arguments and all(value.constant is not None for value in arguments):
-            constant = function(*(value.constant for value in arguments))
+            try:
+                constant = function(*(value.constant for value in arguments))
+            except (TypeError, ValueError) as cause:
+                raise OutsideSubsetError(f"{name}(): {cause}") from None
             return replace(_as_double(arguments[0]), constant=constant) if function is float else number(constant)
         if function in (min, max) and count >= 2:
             kind, (result, *others) = self._alike(arguments, f"{name}()")

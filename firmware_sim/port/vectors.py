@@ -46,7 +46,9 @@ def vectors_file(settings: Settings, rate_hz: float, precision: Precision) -> st
         fault_sample=math.ceil(LOAD_CYCLES * per_cycle),
         trip_sample=int(run.trip.argmax()) if run.trip.any() else -1,
         slack=slack,
-        per_count=[(literal(step, precision), c.label) for step, c in zip(adc.per_count(channels), channels, strict=True)],
+        per_count=[
+            (literal(step, precision), c.label) for step, c in zip(adc.per_count(channels), channels, strict=True)
+        ],
         counts=counts.tolist(),
         checks=checks,
         phasors=phasors,

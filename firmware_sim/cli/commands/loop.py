@@ -51,7 +51,9 @@ def command(
     signal = _recorded(record, loaded) if record else Signal(bench_fault(loaded, "AG", length_s - _FAULT_S), length_s)
     result = run_loop(loaded, signal, rate, adc, contact_ms / 1e3, realtime)
     if as_json:
-        print(json.dumps({"fault_time_s": fault_s, **vars(result), "pacing": result.pacing and result.pacing._asdict()}))
+        print(
+            json.dumps({"fault_time_s": fault_s, **vars(result), "pacing": result.pacing and result.pacing._asdict()})
+        )
     else:
         print(f"{result.samples} samples at {rate:g} Hz and {bits} bits", *_lines(result, fault_s), sep="\n")
 
@@ -75,7 +77,9 @@ def _lines(result: "LoopResult", fault_s: float | None) -> list[str]:
     if result.trip_time_s is None or result.contact_time_s is None:
         lines.append("No trip")
     else:
-        lines.append(f"Trip at {1e3 * result.trip_time_s:.2f} ms; contact closed at {1e3 * result.contact_time_s:.2f} ms")
+        lines.append(
+            f"Trip at {1e3 * result.trip_time_s:.2f} ms; contact closed at {1e3 * result.contact_time_s:.2f} ms"
+        )
     if result.clipped:
         lines.append("Clipped samples: " + ", ".join(f"{label} {count}" for label, count in result.clipped.items()))
     if result.pacing:

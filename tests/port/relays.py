@@ -1,0 +1,45 @@
+"""Settings for every kind of relay, found from the settings model so that a new kind is tested too."""
+
+import numpy as np
+
+from firmware_sim.frontend.bench_fault import bench_fault
+from relaycore.settings import Settings, parse_settings
+from relaycore.settings.file import RELAY_KINDS
+from relaycore.settings.model import tables_in
+
+STRICT = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"]
+WINDINGS = [{"kv": 220, "ct": "300:1"}, {"kv": 110, "ct": "600:1"}]
+# A kind of relay that requires another key needs a value for it here.
+NAMEPLATE = {
+    "kv": 220,
+    "ct": "1600:5",
+    "vt": "220000:100",
+    "length_km": 50,
+    "z1_ohm": [2.0, 16.0],
+    "z0_ohm": [9.0, 48.0],
+    "earthing": "solid",
+    "mva": 100,
+    "vector_group": "YNd1",
+    "winding": WINDINGS,
+}
+
+
+def nameplate(kind):
+    table = next(tables_in(Settings.model_fields[kind].annotation))
+    keys = [key for key, field in table.model_fields.items() if field.is_required() or key == "vt"]
+    return {key: NAMEPLATE[key] for key in keys}
+
+
+def settings_data(kind, logic=None, **changes):
+    return {"frequency_hz": 50, kind: {**nameplate(kind), **changes}, "logic": logic or {}}
+
+
+RELAYS = {kind: settings_data(kind) for kind in RELAY_KINDS}
+
+
+def settings_of(name):
+    return parse_settings(RELAYS[name])
+
+
+def fault_samples(settings, kind="AG", rate_hz=4800.0, start_s=0.12):
+    return bench_fault(settings, kind, start_s, start_s + 0.1)(np.arange(0.0, start_s + 0.16, 1.0 / rate_hz))
