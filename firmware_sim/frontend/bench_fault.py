@@ -38,9 +38,8 @@ def bench_fault(settings: Settings, kind: str, start_s: float, end_s: float = ma
     fault_a = _fault_currents(impedance, before_v - z1 * load_a, kind)
 
     def by_channel(voltages: NDArray[Any], currents: NDArray[Any]) -> NDArray[np.complex128]:
-        return math.sqrt(2.0) * np.array(
-            [_weights(c) @ (voltages if c.kind == "voltage" else currents) for c in channels]
-        )
+        phasors = [_weights(c) @ (voltages if c.kind == "voltage" else currents) for c in channels]
+        return np.array([math.sqrt(2.0) * phasor for phasor in phasors])
 
     before, during = by_channel(before_v, load_a), by_channel(before_v - source_ohm * fault_a, load_a + fault_a)
     after = by_channel(before_v, np.zeros(3))

@@ -77,7 +77,9 @@ def test_the_self_test_catches_a_wrong_port(port, tmp_path, field, wrong):
 def test_the_image_boots_on_qemu_and_trips(port, tmp_path, name):
     pytest.importorskip("ziglang")
     assert port("--image", data=RELAYS[name]).status == 0
-    done = shell(tmp_path / "c", *"qemu-system-arm -M mps2-an386 -nographic -no-reboot -kernel relay.elf".split(" "))
+    done = shell(
+        tmp_path / "c", "qemu-system-arm", "-M", "mps2-an386", "-nographic", "-no-reboot", "-kernel", "relay.elf"
+    )
     assert done.returncode == 0
     assert_trips_within_a_cycle(done.stdout)
     port(data=RELAYS[name])
