@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from firmware_sim.grid import Result, Scenario, simulate
 from firmware_sim.grid.closed_loop import input_columns, relay_settings
-from firmware_sim.grid.systems.base import merged
 from firmware_sim.validation.draw import Draw
 from firmware_sim.validation.family import Case, Outcome, family_names, load_family
 from firmware_sim.validation.judge import judge
 from relaycore.errors import InputError
 from relaycore.relay import Relay
 from relaycore.settings import parse_settings
+from relaycore.settings.overrides import merged
 from relaycore.text import nearest
 
 BASE_SCHEME = "base"

@@ -7,9 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from firmware_sim.grid.systems import Ct, Cvt, FeederSystem, LineSystem, TransformerSystem
-from firmware_sim.grid.systems.base import System, merged
+from firmware_sim.grid.systems.base import System
 from firmware_sim.grid.tables.fields import ratio_of
 from relaycore.settings import parse_settings
+from relaycore.settings.overrides import merged
 
 # kV, the range of lengths in km, Z1 and Z0 in ohms per km, and the CT.
 _LINES = (

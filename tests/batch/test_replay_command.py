@@ -165,3 +165,8 @@ def test_one_record_imports_nothing_heavy(cli, archive):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert json.loads(done.stdout)["trip"] and "numpy" in imported
     assert not imported & {"rich", "distributed", "multiprocessing", "numba", "scipy", "plotly", "sqlite3"}
+
+
+def test_the_report_is_of_the_changed_settings(cli, archive):
+    done = cli("replay", NAMES[0], "--report", "event.html", "--set", "line.zone1.reach=0.7531")
+    assert done.status == 0 and "0.7531" in Path("event.html").read_text()

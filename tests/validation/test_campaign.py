@@ -1,11 +1,11 @@
 import pytest
 
+from firmware_sim.batch.executor import Executor
 from firmware_sim.grid import load_scenario, save_scenario
 from firmware_sim.grid.systems import LineSystem, TransformerSystem
 from firmware_sim.validation import Campaign, run_campaign
 from firmware_sim.validation.family import family_names, load_family
 from firmware_sim.validation.plots import figure_of
-from firmware_sim.validation.pool import local_mapper
 from firmware_sim.validation.summary import table_of
 
 TYPE_TESTS = [
@@ -40,7 +40,7 @@ def test_every_family_is_seeded_and_can_be_saved_tabled_and_plotted(name, tmp_pa
 def test_workers_and_their_order_change_nothing():
     campaign = Campaign(["transient-overreach"], cases=60)
     alone = run_campaign(campaign)
-    assert run_campaign(campaign, local_mapper(2)) == alone
+    assert run_campaign(campaign, Executor(2).map) == alone
     assert run_campaign(campaign, lambda function, batches: map(function, batches[::-1])) == alone
 
 

@@ -33,13 +33,14 @@ def command(
     ] = None,
     out: Annotated[Path, typer.Option(help="The folder for the tables, plots and failing cases.")] = Path("validation"),
     workers: Annotated[int | None, typer.Option(min=1, max=1024, help="Processes. [default: one a core]")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this dask cluster.")] = None,
     list_only: Annotated[bool, typer.Option("--list", help="List the families and stop.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the tables as one JSON object.")] = False,
 ) -> None:
     """Run type tests on simulated events. The exit status is 1 if the relay misoperates."""
+    from firmware_sim.batch.executor import Executor
     from firmware_sim.output import write_text
     from firmware_sim.validation.family import family_names, load_family
-    from firmware_sim.validation.pool import local_mapper
     from firmware_sim.validation.report import write_report
 
     if list_only:
@@ -50,7 +51,7 @@ def command(
     campaign.counts()
     if not (out / "summary.md").exists():
         write_text(out / "summary.md", "")  # a folder that cannot be written should not cost a whole campaign
-    outcomes = _run(campaign, local_mapper(workers))
+    outcomes = _run(campaign, Executor(workers, scheduler).map)
     write_report(campaign, outcomes, out)
     print(_as_json(campaign, outcomes, out) if as_json else _as_text(campaign, outcomes, out))
     if any(outcome.is_misoperation for outcome in outcomes):
@@ -60,53 +61,29 @@ def command(
 def _campaign(
     families: list[str], cases: int, seed: int, settings: Path | None, changes: list[str], compare: list[Path]
 ) -> "Campaign":
-    from firmware_sim.grid.systems.base import merged
     from firmware_sim.validation.campaign import BASE_SCHEME, Campaign
     from relaycore.settings import parse_settings
+    from relaycore.settings.overrides import parse_changes
     from relaycore.settings.toml_file import read_toml
 
     own = read_toml(settings) if settings else None
     if own is not None:
         parse_settings(own, str(settings))
-    overrides: dict[str, Any] = {}
-    for change in changes:
-        overrides = merged(overrides, _parse_change(change))
     schemes: dict[str, dict[str, Any]] = {}
     for path in compare:
         name = re.sub(r"[^\w-]", "_", path.stem).strip("-") or "scheme"
         if name in (BASE_SCHEME, *schemes):
             raise InputError(f"{path}: there is a scheme named {name!r} already; rename the file")
         schemes[name] = read_toml(path)
-    return Campaign(families, cases, seed, own, overrides, schemes)
-
-
-def _parse_change(change: str) -> dict[str, Any]:
-    """KEY=VALUE as nested tables. A value that is not TOML is text, since the shell has eaten its quotes."""
-    from relaycore.settings.toml_file import parse_toml
-
-    key, _, text = (part.strip() for part in change.partition("="))
-    if not text or not re.fullmatch(r"\w+(\[[1-9]\])?(\.\w+(\[[1-9]\])?)*", key):
-        raise InputError(f"--set {change}: must be KEY=VALUE, such as line.zone1.reach=0.85")
-    try:
-        value = parse_toml(f"value = {text}".encode(errors="replace"), "--set")["value"]
-    except InputError:
-        value = text
-    for name, place in reversed(re.findall(r"(\w+)(?:\[(\d)\])?", key)):
-        value = {name: [{}] * (int(place) - 1) + [value] if place else value}
-    return dict(value)
+    return Campaign(families, cases, seed, own, parse_changes(changes), schemes)
 
 
 def _run(campaign: "Campaign", mapper: "Mapper") -> "list[Outcome]":
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
+    from firmware_sim.batch.progress import progress_bar
     from firmware_sim.validation import run_campaign
 
-    console = Console(stderr=True)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
-        task = progress.add_task("Cases", total=sum(campaign.counts().values()))
-        return run_campaign(campaign, mapper, lambda count: progress.advance(task, count))
+    with progress_bar("Cases", lambda: sum(campaign.counts().values())) as advance:
+        return run_campaign(campaign, mapper, advance)
 
 
 def _as_text(campaign: "Campaign", outcomes: "list[Outcome]", out: Path) -> str:

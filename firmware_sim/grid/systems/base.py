@@ -10,6 +10,7 @@ from typing import Any
 from firmware_sim.grid.scenario import Scenario, parse_scenario
 from firmware_sim.grid.tables.events import BlownFuse, BrokenConductor, Event, Fault, Switching, WindingFault
 from firmware_sim.grid.tables.plant import Change
+from relaycore.settings.overrides import merged
 
 Tables = dict[str, Any]
 
@@ -83,16 +84,6 @@ class System(ABC):
             "change": list(self.changes),
             **keys,
         }
-
-
-def merged(base: Any, changes: Any) -> Any:
-    """A copy of `base` with `changes` laid over it. Lists of tables merge place by place, and None removes a key."""
-    if isinstance(base, Mapping) and isinstance(changes, Mapping):
-        joined = {**base, **{key: merged(base.get(key), value) for key, value in changes.items()}}
-        return {key: value for key, value in joined.items() if value is not None}
-    if isinstance(base, list) and isinstance(changes, list) and all(isinstance(item, Mapping) for item in changes):
-        return [*map(merged, base, changes), *base[len(changes) :], *changes[len(base) :]]
-    return merged({}, changes) if isinstance(changes, Mapping) else changes
 
 
 def pair(ohms: complex) -> list[float]:
