@@ -1,5 +1,6 @@
 """A scenario: a network, what happens to it, what is measured and which relays watch."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, Self
@@ -127,6 +128,12 @@ def _check_network(scenario: Scenario) -> None:
             raise ValueError(f"{name!r} has two ends on the same bus: {list(buses)}")
         if EARTH in buses and name not in may_be_earthed:
             raise ValueError(f"{name!r}: only a branch or a breaker can end on {EARTH!r}")
+    spellings: dict[str, str] = {}
+    for name, bus in ((name, bus) for name, buses in parts.items() for bus in buses):
+        # A slip in a name makes a new bus, and would silently cut the network in two.
+        plain = "".join(unicodedata.normalize("NFKC", bus).casefold().replace("_", " ").split()).rstrip(".")
+        if (known := spellings.setdefault(plain, EARTH if plain == EARTH else bus)) != bus:
+            raise ValueError(f"{name!r}: bus {bus!r} is too like {known!r}; spell them alike, or further apart")
     fed, reached = {source.bus for source in scenario.source}, 0
     while len(fed) > reached:
         reached = len(fed)

@@ -74,6 +74,7 @@ class Family:
     rows: str  # the table has a row for each value of this fact
     plots: Sequence[Plot] = ()
     columns: Mapping[str, Callable[[Sequence[Outcome]], float | None]] = field(default_factory=dict)  # further ones
+    is_timed: bool = True  # False where the operate time means nothing, as on a slow ramp
 
 
 def family_names() -> list[str]:

@@ -26,7 +26,7 @@ def table_of(name: str, outcomes: Sequence[Outcome]) -> list[Row]:
     for (value, scheme), group in sorted(groups.items(), key=lambda item: (isinstance(item[0][0], str), item[0][0])):
         verdicts = Counter(outcome.verdict for outcome in group)
         due = (outcome for outcome in group if outcome.verdict in ("right", "early", "late"))
-        cycles = [outcome.operate_cycles for outcome in due if outcome.operate_cycles is not None]
+        cycles = [outcome.operate_cycles for outcome in due if family.is_timed and outcome.operate_cycles is not None]
         rows.append(
             {
                 family.rows: value,
@@ -56,7 +56,7 @@ def heading_of(key: str) -> str:
 
 def _cell(value: float | str | None) -> str:
     if isinstance(value, float):
-        return f"{value:.2f}" if value != round(value) else f"{value:g}"
+        return f"{round(value, 2):g}"
     return "" if value is None else str(value)
 
 

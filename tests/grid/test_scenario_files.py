@@ -99,9 +99,11 @@ def test_bad_files(cli, text, message):
     [
         (
             "line",
-            {**LINE, "buses": ["lineS", "x"]},
+            {**LINE, "buses": ["lime S", "x"]},
             "'spur' on .* has no path to any source.*did you mean bus 'line S'",
         ),
+        ("line", {**LINE, "buses": ["S", "r"]}, "'spur': bus 'r' is too like 'R'"),
+        ("branch", {"name": "C", "buses": ["S", "Earth"], "capacitance_uf": 1}, "too like 'earth'"),
         ("line", {**LINE, "buses": ["S", "S"]}, "'spur' has two ends on the same bus"),
         ("line", {**LINE, "buses": ["S", "earth"]}, "only a branch or a breaker"),
         ("line", {**LINE, "buses": ["S", "x"], "name": "line"}, "2 parts are named 'line'"),
@@ -117,7 +119,7 @@ def test_bad_files(cli, text, message):
         ("fault", {"type": "AG", "line": "line", "position": 50}, "position = 50: must be a number from 0 to 1"),
         ("fault", {"type": "AX", "bus": "S"}, "must be one of AG"),
         ("fault", {"type": "AG"}, "give either bus, or line and position"),
-        ("switching", {"breaker": "B", "action": "open"}, "there is no breaker 'B'"),
+        ("switching", {"breaker": "B", "action": "Open"}, "there is no breaker 'B'"),
         ("blown_fuse", {"probe": "I"}, "there is no voltage probe 'I'"),
         ("probe", {"name": "X", "bus": "R", "into": "BS"}, "'BS' is on .*, not on bus 'R'"),
         ("probe", {"name": "X", "into": "BS", "ct": {}}, "a ct needs"),

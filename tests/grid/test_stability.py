@@ -59,7 +59,8 @@ def test_a_transformer_stays_bounded(group, winding, turns, ohms, remanence, sch
     inside = WindingFault(transformer="T", winding=winding, position=0.3, turns=turns, resistance_ohm=ohms, at_s=0.05)
     result = simulate(system.scenario(inside, *schedule), with_relays=False)
     assert np.abs(result.columns("I1A", "I1B", "I1C")).max() < 3 * system.rated_a(1) / 0.05
-    assert np.abs(result.columns("V1A", "V1B", "V1C")).max() < 3 * 400e3 * np.sqrt(2 / 3)
+    # An open-ended coil that is earthed part of the way along steps its voltage up.
+    assert np.abs(result.columns("V1A", "V1B", "V1C")).max() < 10 * 400e3 * np.sqrt(2 / 3)
 
 
 def test_a_floating_line_is_calm_after_half_a_million_steps():

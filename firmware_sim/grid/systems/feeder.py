@@ -21,7 +21,8 @@ class FeederSystem(System):
                    ├───[BO]── other ─── other end ─── load
                    └── cables (the capacitance of the rest of the network)
 
-    Relay "F" reads VA to IC; IN is a core-balance CT on the same feeder. Relay "O" reads VA to VC and IOA to IOC.
+    Relay "F" reads VA to IC; relay "O" reads VA to VC and IOA to IOC.
+    IN is a core-balance CT on the first feeder, and VN the sum of the voltages.
     """
 
     kv: float = 20
@@ -40,6 +41,7 @@ class FeederSystem(System):
     ct_ratio: str = "200:5"
     ct: Ct | None = None
     with_voltages: bool = True
+    delta_vts: bool = False  # the relays read V2AB and V2BC in place of VA to VC
     both_feeders: bool = False  # adds relay "O"
 
     def _network(self, named: Collection[str]) -> Tables:
@@ -69,6 +71,8 @@ class FeederSystem(System):
                 {"name": "I", "into": "BF", "ct": self.ct, **current},
                 {"name": "IN", "into": "BF", "connection": "residual", **current},
                 *([{"name": "IO", "into": "BO", "ct": self.ct, **current}] if self.both_feeders else []),
+                {"name": "VN", "bus": "bus", "connection": "residual"},
+                *([{"name": "V2", "bus": "bus", "connection": "AB"}] if self.delta_vts else []),
             ],
         }
 
@@ -94,6 +98,8 @@ class FeederSystem(System):
 
     def _relays(self) -> dict[str, tuple[Tables, list[str]]]:
         voltages = {"vt": self._vt_ratio, "voltages": phases("V")} if self.with_voltages else {}
+        if voltages and self.delta_vts:
+            voltages |= {"vt_connection": "delta", "voltages": ["V2AB", "V2BC"]}
         nameplate = {"kv": self.kv, "earthing": self.earthing, "ct": self.ct_ratio, **voltages}
         return {
             name: ({"feeder": {**nameplate, "currents": phases(probe)}}, [f"B{name}"])

@@ -1,11 +1,12 @@
 """Relays in the loop, and the channels between them."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from firmware_sim.grid.tables.fields import Name, Phases, Positive
 from relaycore.settings.model import Table, number
+from relaycore.settings.nameplate import AnyCase
 
 
 class Output(Table):
@@ -13,7 +14,7 @@ class Output(Table):
 
     signal: Name
     breakers: tuple[Name, ...] = Field(min_length=1)
-    action: Literal["open", "close"] = "open"
+    action: Annotated[Literal["open", "close"], AnyCase] = "open"
     poles: Phases = "ABC"
 
 

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, model_validator
 
 from firmware_sim.grid.tables.fields import Name, Phases, degrees, seconds, upper
 from relaycore.settings.model import Table, number
+from relaycore.settings.nameplate import AnyCase
 
 FAULT_TYPES = ("AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC")
 _BY_LETTERS = {"".join(sorted(name)): name for name in (*FAULT_TYPES, "ABCG")}
@@ -69,7 +70,7 @@ class BrokenConductor(Table):
     position: float = number(..., 0, 1, "", "Share of the line from its first bus.")
     phases: Phases = "A"
     at_s: float = seconds(0.1, "When it breaks.")
-    falls: Literal["neither", "first", "second", "both"] = "neither"
+    falls: Annotated[Literal["neither", "first", "second", "both"], AnyCase] = "neither"
     falling_s: float = seconds(0.05, "From the break until the end on the side of that bus lands.")
     resistance_ohm: float = number(200.0, 0, 1e7, "ohm", "From each fallen end to earth.")
 
@@ -78,7 +79,7 @@ class Switching(Table):
     """A breaker's contacts part or touch at a set time."""
 
     breaker: Name
-    action: Literal["open", "close"]
+    action: Annotated[Literal["open", "close"], AnyCase]
     at_s: float = seconds(0.1, "When.")
     poles: Phases = "ABC"
     angle_deg: float | None = degrees(None, "Wait for this angle after a rising zero of the first pole's voltage.")

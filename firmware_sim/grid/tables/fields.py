@@ -29,25 +29,14 @@ def _check_name(name: str) -> str:
 
 def ratio_of(text: str) -> tuple[float, float]:
     """The primary and secondary ratings in "1200:5"."""
-    try:
-        primary, secondary = (float(part) for part in text.replace("/", ":").split(":"))
-    except ValueError:
-        primary = secondary = 0.0
-    if not (1e-3 <= primary <= 1e7 and 1e-3 <= secondary <= 1e7):
-        raise ValueError('must be primary:secondary, such as "1200:5"')
-    return primary, secondary
-
-
-def _check_ratio(text: str) -> str:
-    ratio_of(text)
-    return text
+    primary, secondary = text.split(":")
+    return float(primary), float(secondary)
 
 
 Name = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60), AfterValidator(_check_name)
 ]
 Phases = Annotated[str, BeforeValidator(upper), AfterValidator(_check_phases)]
-Ratio = Annotated[str, AfterValidator(_check_ratio)]
 Positive = Annotated[float, Field(ge=0, le=1e9, strict=True)]
 Share = Annotated[float, Field(ge=-1, le=1, strict=True)]
 Impedance = tuple[Positive, Positive]

@@ -1,17 +1,18 @@
 """Sources, lines, loads and breakers. Impedances are [R, X] in primary ohms at the scenario's frequency."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from firmware_sim.grid.tables.fields import Impedance, Name, Phases, degrees, seconds
 from relaycore.settings.model import Table, number
+from relaycore.settings.nameplate import AnyCase
 
 
 class Earthing(Table):
     """What joins a star point to earth."""
 
-    kind: Literal["solid", "resistor", "isolated", "petersen"] = "solid"
+    kind: Annotated[Literal["solid", "resistor", "isolated", "petersen"], AnyCase] = "solid"
     resistance_ohm: float | None = number(None, 1e-3, 1e7, "ohm", "The resistor, or the losses across the coil.")
     reactance_ohm: float | None = number(None, 1e-3, 1e6, "ohm", "The Petersen coil.")
 
@@ -103,7 +104,7 @@ class Load(Table):
     kv: float = number(..., 1e-3, 2000, "kV", "The voltage at which it draws this power.")
     mw: float = number(0.0, 0, 1e5, "MW", "Active power.")
     mvar: float = number(0.0, -1e5, 1e5, "Mvar", "Reactive power.")
-    connection: Literal["delta", "earthed-wye"] = "delta"
+    connection: Annotated[Literal["delta", "earthed-wye"], AnyCase] = "delta"
 
     @model_validator(mode="after")
     def _draws_power(self) -> Self:

@@ -1,12 +1,13 @@
 """What is measured, and the instrument transformers that it passes through."""
 
 from itertools import pairwise
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from firmware_sim.grid.tables.fields import PHASES, Impedance, Name, Positive, Ratio, Share
+from firmware_sim.grid.tables.fields import PHASES, Impedance, Name, Positive, Share
 from relaycore.settings.model import Table, number
+from relaycore.settings.nameplate import AnyCase, Ratio
 
 
 class Ct(Table):
@@ -32,7 +33,7 @@ class Cvt(Table):
     capacitance_nf: float = number(100.0, 5, 2000, "nF", "Both capacitors of the divider in parallel.")
     intermediate_kv: float = number(5.0, 1, 40, "kV", "Voltage at the divider's tap.")
     burden_va: float = number(100.0, 1, 2000, "VA", "Resistive burden.")
-    suppression: Literal["passive", "active"] = "passive"
+    suppression: Annotated[Literal["passive", "active"], AnyCase] = "passive"
 
 
 class Probe(Table):
@@ -46,7 +47,7 @@ class Probe(Table):
     into: Name | None = None
     neutral: Name | None = None
     winding: int = number(1, 1, 3, "", "Whose star point.")
-    measures: Literal["current", "voltage"] | None = None
+    measures: Annotated[Literal["current", "voltage"], AnyCase] | None = None
     connection: Literal["phases", "AB", "AC", "residual"] = "phases"
     channels: tuple[Name, ...] | None = None
     ratio: Ratio | None = None

@@ -46,4 +46,5 @@ FAMILY = Family(
         "least_operation_pct": extreme(min, "threshold_pct", operated=True),
         "greatest_restraint_pct": extreme(max, "threshold_pct", operated=False),
     },
+    is_timed=False,
 )

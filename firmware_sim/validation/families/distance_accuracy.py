@@ -37,4 +37,5 @@ FAMILY = Family(
     rows="test",
     plots=[Plot("impedance_deg", "reach_pct", "test")],
     columns=REACH_COLUMNS,
+    is_timed=False,
 )
