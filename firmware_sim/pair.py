@@ -69,7 +69,7 @@ def _load(record: Record, settings: Settings) -> _End:
             raise InputError(f"{record.name}: a pair is limited to {MOST_SAMPLES:,} samples in a stretch")
         samples = np.concatenate([block.samples for block in stretch.blocks()])
         time_s = stretch.start_s + np.arange(len(samples)) / stretch.rate_hz
-        run = Relay(settings, stretch.rate_hz).run(samples, [*line_fault.quantities(settings), "frequency"])
+        run = Relay(settings, stretch.rate_hz).run(samples, line_fault.quantities(settings))
         phasors = Thinner(stretch.rate_hz, settings.frequency_hz).take(time_s, run)
         if episode := line_fault.first_fault(settings, phasors):
             result.fault = line_fault.describe(settings, phasors, episode)

@@ -15,7 +15,16 @@ _PAIR_NAMES = ("BC", "CA", "AB")
 
 
 def quantities(settings: Settings) -> list[str]:
-    return ["VA", "VB", "VC", "IA", "IB", "IC", *(["IPAR"] if settings.line and settings.line.z0m_ohm else [])]
+    return [
+        "VA",
+        "VB",
+        "VC",
+        "IA",
+        "IB",
+        "IC",
+        "frequency",
+        *(["IPAR"] if settings.line and settings.line.z0m_ohm else []),
+    ]
 
 
 def find(settings: Settings, phasors: Phasors) -> Fault | None:
@@ -95,18 +104,20 @@ def _distance_km(line: LineSettings, settings: Settings, phasors: Phasors, episo
     """Takagi's method: the fault's own voltage is in phase with its current, for which the change stands in."""
     volts, amperes = phasors.phases("V")[episode.window], phasors.phases("I")[episode.window]
     change_a = amperes - episode.amperes_before
+    speed = phasors.quantities["frequency"][episode.window.start] / settings.frequency_hz
+    z1, z0, z0m = (complex(ohms.real, ohms.imag * speed) for ohms in (line.z1, line.z0, line.z0m))
     if kind[1] == "G":
         phase = "ABC".index(kind[0])
-        drop = line.z1 * amperes[:, phase] + (line.z0 - line.z1) * amperes.mean(axis=1)
+        drop = z1 * amperes[:, phase] + (z0 - z1) * amperes.mean(axis=1)
         if "IPAR" in phasors.quantities:
-            drop = drop + line.z0m / 3.0 * phasors.quantities["IPAR"][episode.window]
+            drop = drop + z0m / 3.0 * phasors.quantities["IPAR"][episode.window]
         # I2 divides between the ends as the fault current does, and owes nothing to the load.
         loop_v, fault_a = volts[:, phase], sequence(np.roll(change_a, -phase, axis=1), settings.rotation)[:, 2]
         if abs(fault_a[0]) < 0.1 * abs(change_a[0].mean()):
             fault_a = change_a.mean(axis=1)
     else:
         pair = _PAIR_NAMES.index(kind[:2])
-        loop_v, drop, fault_a = pairs(volts)[:, pair], line.z1 * pairs(amperes)[:, pair], pairs(change_a)[:, pair]
+        loop_v, drop, fault_a = pairs(volts)[:, pair], z1 * pairs(amperes)[:, pair], pairs(change_a)[:, pair]
     across = (drop * fault_a.conj()).imag
     if not across.all():
         return None

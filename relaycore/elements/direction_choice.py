@@ -193,7 +193,9 @@ def choose_direction(
     # z2 takes I2 without V2 for a strong source. A balanced fault behind gives that too, while the window fills or
     # a CT saturates, so there 32P may object.
     least_v = LEAST_POLARISING_PU * line.nominal_v
-    doubted = out.positive.reverse and state.unbalance == FORWARD and squared(terminal.voltage.negative) < least_v * least_v
+    doubted = (
+        out.positive.reverse and state.unbalance == FORWARD and squared(terminal.voltage.negative) < least_v * least_v
+    )
     if doubted and squared(terminal.current.positive) > line.rated_a * line.rated_a:
         state.unbalance = UNDECIDED
     state.overall = UNDECIDED if doubted else state.unbalance

@@ -10,7 +10,7 @@ from relaycore.elements.quadrilateral import reactance_margin, within_blinders
 from relaycore.kernel import kernel, record
 from relaycore.measure.phasor import leading_by_90, magnitude, scaled, squared, torque
 from relaycore.measure.sequence import NEXT_PHASE, PHASES, PREVIOUS_PHASE, SQRT3, in_phase
-from relaycore.measure.terminal import Line, Terminal, coupled_current
+from relaycore.measure.terminal import Line, Terminal, at_tracked_frequency, coupled_current
 
 ZONES = 4
 
@@ -32,7 +32,7 @@ LOOP_BC = 3
 class Zone:
     reach: float  # in line lengths, negative for a reverse zone
     resistance_ohm: float
-    transient_margin: float  # volts inside the characteristic, for each volt of recent change
+    transient_margin: float  # scales the doubt that a recent change of voltage casts on the measurement
     delay_s: float
     shape: int  # MHO, QUADRILATERAL, both, or COMPENSATOR for the pairs; 0 is off
     trips: bool
@@ -66,17 +66,19 @@ def measure_loop(loop: Loop, line: Line, terminal: Terminal, index: int) -> None
     """One loop's voltage, current and line drop; a ground loop with residual and mutual compensation."""
     voltage = terminal.voltage
     current = terminal.current
+    z1_ohm = at_tracked_frequency(line.z1_ohm, terminal)
     if index < PHASES:
         loop.voltage = voltage.phase[index]
         loop.current = current.phase[index]
-        earth_return = line.residual_ohm * scaled(current.zero, 3.0) + line.mutual_ohm * coupled_current(terminal)
-        loop.drop = line.z1_ohm * loop.current + earth_return
+        earth_return = at_tracked_frequency(line.residual_ohm, terminal) * scaled(current.zero, 3.0)
+        coupling = at_tracked_frequency(line.mutual_ohm, terminal) * coupled_current(terminal)
+        loop.drop = z1_ohm * loop.current + earth_return + coupling
     else:
         first = NEXT_PHASE[index - PHASES]
         second = PREVIOUS_PHASE[index - PHASES]
         loop.voltage = voltage.phase[first] - voltage.phase[second]
         loop.current = current.phase[first] - current.phase[second]
-        loop.drop = line.z1_ohm * loop.current
+        loop.drop = z1_ohm * loop.current
 
 
 @kernel
@@ -175,7 +177,7 @@ def check_loop(
 def locate_in_zones(
     config: DistanceConfig, state: Distance, line: Line, terminal: Terminal, loops: int, direction: int, change_v: float
 ) -> None:
-    """Find which of the permitted loops lie in each zone. `change_v` is the fading peak of the voltage's change."""
+    """Find the permitted loops that lie in each zone. `change_v` is the error that a recent change may have left."""
     for number in range(ZONES):
         state.inside[number] = 0
     for index in range(LOOPS):

@@ -9,11 +9,11 @@ from typing import Annotated
 
 from relaycore.elements.phase_selection import LOOPS
 from relaycore.kernel import Quantity, kernel, record
-from relaycore.measure.clock import TICKS_PER_CYCLE
+from relaycore.measure.clock import TICKS_PER_CYCLE, TRAPEZOID_RAD
 from relaycore.measure.dft import Window
 from relaycore.measure.disturbance import RESTART_TICKS, Disturbance
 from relaycore.measure.sequence import NEXT_PHASE, PHASES, PREVIOUS_PHASE, THIRD
-from relaycore.measure.terminal import CURRENT_LANE, VOLTAGE_LANE, Line
+from relaycore.measure.terminal import CURRENT_LANE, VOLTAGE_LANE, Line, Terminal, at_tracked_frequency
 
 FIRST_FITTED_TICK = 3  # until then the anti-alias filter still holds samples from before the fault
 FIRST_DECIDING_TICK = 9
@@ -26,18 +26,7 @@ CONFIRMING_TICKS = 2
 
 
 @record
-class Replica:
-    """R·i + L·di/dt midway between two ticks, as weights of the two currents."""
-
-    now: float
-    before: float
-
-
-@record
 class FastZoneConfig:
-    positive: Replica
-    residual: Replica
-    mutual: Replica
     reach: float  # 0 is off
     transient_margin: float
     parallel_lane: int
@@ -75,24 +64,33 @@ class FastZone:
 
 
 @kernel
-def sample_loops(config: FastZoneConfig, state: FastZone, window: Window, index: int) -> None:
+def drop_across(impedance_ohm: complex, terminal: Terminal, now_a: float, before_a: float) -> float:
+    """R·i + L·di/dt, midway between two ticks."""
+    tracked = at_tracked_frequency(impedance_ohm, terminal)
+    return tracked.real * 0.5 * (now_a + before_a) + tracked.imag * (1.0 / TRAPEZOID_RAD) * (now_a - before_a)
+
+
+@kernel
+def sample_loops(
+    config: FastZoneConfig, state: FastZone, line: Line, terminal: Terminal, window: Window, index: int
+) -> None:
     """Each loop's quantities midway between the last tick and this one."""
     now = window.newest
     before = window.ticks[(index - 1) & (TICKS_PER_CYCLE - 1)].value
     residual_now = now[CURRENT_LANE] + now[CURRENT_LANE + 1] + now[CURRENT_LANE + 2]
     residual_before = before[CURRENT_LANE] + before[CURRENT_LANE + 1] + before[CURRENT_LANE + 2]
-    earth_return = config.residual.now * residual_now + config.residual.before * residual_before
+    earth_return = drop_across(line.residual_ohm, terminal, residual_now, residual_before)
     parallel = now[config.parallel_lane]
     state.parallel_energy += parallel * parallel
     if state.parallel_energy < 1.8 * (state.residual_energy + residual_now * residual_now):
-        earth_return += config.mutual.now * parallel + config.mutual.before * before[config.parallel_lane]
+        earth_return += drop_across(line.mutual_ohm, terminal, parallel, before[config.parallel_lane])
     residual_change = 0.0
     for phase in range(PHASES):
         volts = VOLTAGE_LANE + phase
         amperes = CURRENT_LANE + phase
         state.volts[phase] = 0.5 * (now[volts] + before[volts])
         state.change[phase] = 0.5 * (window.change[volts] + state.last_change[volts])
-        state.drop[phase] = config.positive.now * now[amperes] + config.positive.before * before[amperes] + earth_return
+        state.drop[phase] = drop_across(line.z1_ohm, terminal, now[amperes], before[amperes]) + earth_return
         state.fault[phase] = 0.5 * (window.change[amperes] + state.last_change[amperes])
         residual_change += state.fault[phase]
     state.residual_energy += residual_change * residual_change
@@ -172,6 +170,7 @@ def fast_zone(
     config: FastZoneConfig,
     state: FastZone,
     line: Line,
+    terminal: Terminal,
     disturbance: Disturbance,
     window: Window,
     index: int,
@@ -186,7 +185,7 @@ def fast_zone(
         state.parallel_energy = 0.0
     if config.reach > 0.0 and 0 < age <= LAST_TICK and state.loops == 0 and disturbance.before.healthy:
         if age >= FIRST_FITTED_TICK:
-            sample_loops(config, state, window, index)
+            sample_loops(config, state, line, terminal, window, index)
             extend_fit(state, 0.0 if age == FIRST_FITTED_TICK else 1.0)
         for lane in range(LOOPS):
             state.last_change[lane] = window.change[lane]

@@ -4,16 +4,13 @@ A fault is the only source in the network of changes, and the rest is passive. S
 away from the fault, whatever rings: into the line for a fault behind, out of it for a fault ahead.
 """
 
-import math
-
 from relaycore.elements.direction import UNDECIDED, direction_of
 from relaycore.kernel import kernel, record
-from relaycore.measure.clock import TICKS_PER_CYCLE
+from relaycore.measure.clock import TRAPEZOID_RAD
 from relaycore.measure.disturbance import HALF_CYCLE, RESTART_TICKS, Disturbance
 from relaycore.measure.sequence import PHASES
 from relaycore.measure.terminal import Line
 
-TICK_RAD = 2.0 * math.tan(math.pi / TICKS_PER_CYCLE)  # the step with which the trapezoidal rule is exact
 BORROWED_LINE = 0.3  # this share of the line counts as behind the relay, for sources too strong to show a change
 
 
@@ -33,7 +30,7 @@ def transient_direction(state: TransientDirection, line: Line, disturbance: Dist
         amperes = 0.0
         for pair in range(PHASES):
             volts = disturbance.pair_v[pair] + disturbance.last_pair_v[pair]
-            state.energy += 0.25 * TICK_RAD * volts * (disturbance.pair_a[pair] + disturbance.last_pair_a[pair])
+            state.energy += 0.25 * TRAPEZOID_RAD * volts * (disturbance.pair_a[pair] + disturbance.last_pair_a[pair])
             amperes += disturbance.pair_a[pair] * disturbance.pair_a[pair]
         stored = 0.5 * BORROWED_LINE * line.z1_ohm.imag
         least = 2.0 * line.least_a * line.least_a

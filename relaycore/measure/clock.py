@@ -1,10 +1,12 @@
 """The relay's own sampling clock: 32 ticks to a cycle of the tracked frequency, whatever the input rate."""
 
+import math
 from typing import Annotated
 
 from relaycore.kernel import Quantity, kernel, record
 
 TICKS_PER_CYCLE = 32
+TRAPEZOID_RAD = 2.0 * math.tan(math.pi / TICKS_PER_CYCLE)  # a tick, such that the trapezoidal rule is exact
 MOST_TICKS_PER_SAMPLE = 5  # 72 Hz tracked from 600 samples a second
 SETTLING_TICKS = TICKS_PER_CYCLE + 8  # the window, and the anti-alias filter's start before it
 

@@ -16,7 +16,13 @@ LIFE_TICKS = 12 * TICKS_PER_CYCLE
 START_PU = 0.04  # of the nominal voltage
 START_RATED = 0.1  # of the rated current
 BACKGROUND_MARGIN = 6.0
-ENVELOPE_DECAY = math.exp(-1.0 / TICKS_PER_CYCLE)  # a time constant of one cycle, as slow as a CVT settles
+
+# How wrong a voltage phasor may be, for each volt by which the waveform differs from that of a cycle before. For the
+# first cycle that difference is the fault's own step. After it, all of it is transient, such as a CVT's.
+DOUBT_OF_STEP = 0.12
+DOUBT_OF_TRANSIENT = 0.5
+STEP_TICKS = TICKS_PER_CYCLE + 3
+DOUBT_DECAY = math.exp(-2.5 / TICKS_PER_CYCLE)  # slow enough to bridge the difference's zero crossings
 
 
 @record
@@ -42,7 +48,7 @@ class Disturbance:
     peak: float
     last_peak: float
     background: float
-    envelope_v: float  # the largest recent change of a phase voltage, fading
+    doubt_v: float  # how wrong a phase's voltage phasor may still be
     age: int  # ticks since the start; 0 if there is none
 
 
@@ -85,7 +91,6 @@ def watch_for_disturbance(state: Disturbance, line: Line, terminal: Terminal, wi
         volts += state.pair_v[pair] * state.pair_v[pair]
         amperes += state.pair_a[pair] * state.pair_a[pair]
         largest_v = max(largest_v, abs(window.change[VOLTAGE_LANE + pair]))
-    state.envelope_v = max(state.envelope_v * ENVELOPE_DECAY, largest_v)
     start_v = START_PU * line.nominal_v
     start_a = START_RATED * line.rated_a
     level = volts / (start_v * start_v) + amperes / (start_a * start_a)
@@ -96,6 +101,8 @@ def watch_for_disturbance(state: Disturbance, line: Line, terminal: Terminal, wi
     if may_start and level > 2.0 + BACKGROUND_MARGIN * state.background:
         state.age = 1
         copy_snapshot(state.before, state.older)
+    share = DOUBT_OF_STEP if 0 < state.age <= STEP_TICKS else DOUBT_OF_TRANSIENT
+    state.doubt_v = max(state.doubt_v * DOUBT_DECAY, share * largest_v)
     if (index & (HALF_CYCLE - 1)) == 0:
         state.background = max(state.peak, state.last_peak)
         state.last_peak = state.peak

@@ -33,6 +33,13 @@ class Terminal:
     polarising_a: Annotated[complex, Quantity("IPOL", "A", "Polarising current")]
     parallel_a: Annotated[complex, Quantity("IPAR", "A", "3·I0 of the parallel line")]
     memory: Memory
+    frequency_error: float  # against the nominal; the line's reactances grow by as much
+
+
+@kernel
+def at_tracked_frequency(impedance_ohm: complex, terminal: Terminal) -> complex:
+    """Without this, a zone would overreach by as much as the frequency is low."""
+    return complex(impedance_ohm.real, impedance_ohm.imag * (1.0 + terminal.frequency_error))
 
 
 @kernel

@@ -18,6 +18,7 @@ from relaycore.logic.breaker_failure import breaker_failure
 from relaycore.logic.equations import evaluate_equations
 from relaycore.logic.pilot import NO_PILOT, pilot_scheme
 from relaycore.logic.pole_trip import trip_poles
+from relaycore.logic.recloser import reclose
 from relaycore.logic.zone_timers import time_zone
 from relaycore.measure.clock import MOST_TICKS_PER_SAMPLE, finish_tick, windows_are_full
 from relaycore.measure.dft import phasor_of, read_phases, slide, transform
@@ -44,6 +45,7 @@ def measure_line(config: LineConfig, state: LineState) -> None:
     transform(config.fundamental, state.fundamental, state.window, clock.index, LANES)
     read_phases(terminal.voltage, state.fundamental, VOLTAGE_LANE, config.line.rotation)
     read_phases(terminal.current, state.fundamental, CURRENT_LANE, config.line.rotation)
+    terminal.frequency_error = -clock.stretch / (1.0 + clock.stretch)
     terminal.polarising_a = phasor_of(state.fundamental, config.polarising_lane)
     terminal.parallel_a = phasor_of(state.fundamental, config.parallel_lane)
     track_frequency(state.tracker, clock, terminal.voltage.positive, TRACKING_PU * config.line.nominal_v)
@@ -92,10 +94,10 @@ def run_distance(config: LineConfig, state: LineState) -> int:
     loops = 0
     if not (blocked or out.load or contradicted or direction == UNDECIDED):
         loops = select_loops(line, terminal, state.open_poles.poles)
-    locate_in_zones(config.distance, state.distance, line, terminal, loops, direction, state.disturbance.envelope_v)
+    locate_in_zones(config.distance, state.distance, line, terminal, loops, direction, state.disturbance.doubt_v)
     forward = out.transient.forward and not (blocked or out.pole_open)
     fast = fast_zone(
-        config.fast_zone, state.fast_zone, line, state.disturbance, state.window, state.clock.index, forward
+        config.fast_zone, state.fast_zone, line, terminal, state.disturbance, state.window, state.clock.index, forward
     )
     out.fast_zone = fast != 0
     phases = 0
@@ -134,6 +136,22 @@ def run_pilot(config: LineConfig, state: LineState) -> int:
 
 
 @kernel
+def run_recloser(config: LineConfig, state: LineState) -> None:
+    """Reclose after a trip, unless it was for closing onto a fault, a pole slip or a failed breaker."""
+    out = state.signals
+    if out.trip:
+        state.reclosing_poles = state.trip.poles
+    flowing = False
+    for phase in range(PHASES):
+        if ((state.reclosing_poles >> phase) & 1) != 0:
+            flowing = (
+                flowing or squared(state.terminal.current.phase[phase]) > config.line.least_a * config.line.least_a
+            )
+    blocked = out.switch_onto_fault or out.swing.out_of_step or out.breaker_failure
+    reclose(config.recloser, state.recloser, out.recloser, out.trip, flowing, blocked, state.clock.tick_s)
+
+
+@kernel
 def protect_line(config: LineConfig, state: LineState) -> None:
     """Run every element, and trip."""
     out = state.signals
@@ -166,6 +184,8 @@ def protect_line(config: LineConfig, state: LineState) -> None:
     out.breaker_failure = breaker_failure(
         config.breaker_failure, state.breaker_failure, terminal.current, state.trip.poles, clock.tick_s
     )
+    if config.recloser.shots > 0:
+        run_recloser(config, state)
 
 
 @kernel
@@ -195,6 +215,7 @@ def line_step(config: LineConfig, state: LineState, sample: list[float]) -> bool
         else:
             seed_snapshots(state.disturbance, config.line, state.terminal)
             out.trip = trip_poles(state.trip, out.poles, False, 0, 0, clock.tick_s)
+            out.recloser.close = False
         finish_tick(config.clock, clock)
     clock.until_tick -= 1.0
     return out.trip

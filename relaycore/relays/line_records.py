@@ -20,6 +20,7 @@ from relaycore.logic.equations import Equations, EquationsConfig, UserSignals
 from relaycore.logic.message import Message
 from relaycore.logic.pilot import Pilot, PilotConfig, PilotSignals
 from relaycore.logic.pole_trip import PoleSignals, PoleTrip
+from relaycore.logic.recloser import Recloser, RecloserConfig, RecloserSignals
 from relaycore.logic.zone_timers import ZoneSignals, ZoneTimer
 from relaycore.measure.clock import Clock, ClockConfig
 from relaycore.measure.dft import Bin, BinConfig, Window
@@ -45,6 +46,7 @@ class LineConfig:
     pilot: PilotConfig
     differential: LineDifferentialConfig
     breaker_failure: BreakerFailureConfig
+    recloser: RecloserConfig
     equations: EquationsConfig
     polarising_lane: int  # an input that is not wired has a lane that stays at zero
     parallel_lane: int
@@ -69,6 +71,7 @@ class LineSignals:
     pilot: PilotSignals
     differential: LineDifferentialSignals
     breaker_failure: Annotated[bool, Signal("BF_TRIP", "The breaker has failed to open")]
+    recloser: RecloserSignals
     user: UserSignals
 
 
@@ -97,6 +100,8 @@ class LineState:
     equations: Equations
     trip: PoleTrip
     breaker_failure: BreakerFailure
+    recloser: Recloser
+    reclosing_poles: int  # those of the last trip
     sent: Message
     received: Message
     signals: LineSignals

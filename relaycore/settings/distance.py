@@ -77,7 +77,7 @@ class DistanceSettings(Table):
     loss_of_potential: bool = Field(True, description="Blocks distance and direction when a VT fuse blows.")
 
     def config(self, zones: list[ZoneSettings]) -> DistanceConfig:
-        margins = [0.1 if self.cvt else 0.02, 0.0, 0.0, 0.0]
+        margins = [1.0 if self.cvt else 0.2, 0.0, 0.0, 0.0]
         configs = [zone.config(margin) for zone, margin in zip(zones, margins, strict=True)]
         return DistanceConfig(
             zones=configs,

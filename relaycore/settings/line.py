@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from relaycore.elements.fast_zone import FastZoneConfig, Replica
+from relaycore.elements.fast_zone import FastZoneConfig
 from relaycore.measure.front_end import LANES
 from relaycore.measure.terminal import Line
 from relaycore.relays.line import line_step
@@ -15,7 +15,7 @@ from relaycore.runtime.program import Program
 from relaycore.settings.directional import DirectionalSettings
 from relaycore.settings.distance import DistanceSettings, PowerSwingSettings, SwitchOntoFaultSettings, ZoneSettings
 from relaycore.settings.logic import Logic
-from relaycore.settings.measurement import Sampling, replica_taps
+from relaycore.settings.measurement import Sampling
 from relaycore.settings.model import known, number
 from relaycore.settings.nameplate import (
     Channel,
@@ -29,6 +29,7 @@ from relaycore.settings.nameplate import (
     turns_of,
 )
 from relaycore.settings.overcurrent import OvercurrentSettings
+from relaycore.settings.recloser import RecloserSettings
 from relaycore.settings.schemes import BreakerFailureSettings, LineDifferentialSettings, PilotSettings
 
 _LARGEST_OHM = 1e4
@@ -77,6 +78,7 @@ class LineSettings(RelayTable):
     pilot: PilotSettings = Field(default_factory=PilotSettings)
     differential: LineDifferentialSettings = Field(default_factory=LineDifferentialSettings)
     breaker_failure: BreakerFailureSettings = Field(default_factory=BreakerFailureSettings)
+    recloser: RecloserSettings = Field(default_factory=RecloserSettings)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -178,6 +180,7 @@ class LineSettings(RelayTable):
             pilot=self.pilot.config(),
             differential=self.differential.config(sampling.bin(1, [angle] * 6), rated_a, self.channel_delay_s),
             breaker_failure=self.breaker_failure.config(),
+            recloser=self.recloser.config(),
             equations=logic.config(LineSignals),
             polarising_lane=polarising_lane,
             parallel_lane=parallel_lane,
@@ -205,9 +208,6 @@ class LineSettings(RelayTable):
         # It would not reach as a compensator does through a transformer, and a delayed zone gains nothing from it.
         suits = zone.direction == "forward" and zone.shape not in ("off", "compensator") and zone.delay_s == 0
         return FastZoneConfig(
-            positive=Replica(*replica_taps(self.z1)),
-            residual=Replica(*replica_taps((self.z0 - self.z1) / 3.0)),
-            mutual=Replica(*replica_taps(self.z0m / 3.0)),
             reach=0.95 * known(zone.reach) if suits and self.distance.high_speed else 0.0,
             transient_margin=0.15 if self.distance.cvt else 0.02,
             parallel_lane=parallel_lane,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from relaycore.errors import InputError
-from relaycore.measure.clock import TICKS_PER_CYCLE, ClockConfig
+from relaycore.measure.clock import TICKS_PER_CYCLE, TRAPEZOID_RAD, ClockConfig
 from relaycore.measure.dft import BinConfig
 from relaycore.measure.front_end import FrontEndConfig, Section
 
@@ -51,16 +51,11 @@ class Sampling:
         return BinConfig([mimic.real for mimic in mimics], [mimic.imag for mimic in mimics], scale, order)
 
 
-def replica_taps(impedance_ohm: complex) -> tuple[float, float]:
-    """The weights of this tick's current and the last one's in R·i + L·di/dt, midway between the two."""
-    resistive = impedance_ohm.real / 2.0
-    inductive = impedance_ohm.imag / (2.0 * math.tan(TICK_RAD / 2.0))
-    return resistive + inductive, resistive - inductive
-
-
 def _mimic(order: int, angle_rad: float) -> complex:
-    now, before = replica_taps(cmath.rect(1.0, angle_rad))
-    delayed = before * cmath.rect(1.0, -order * TICK_RAD)
+    """The filter is R·i + L·di/dt, midway between this tick and the last."""
+    resistive, inductive = math.cos(angle_rad) / 2.0, math.sin(angle_rad) / TRAPEZOID_RAD
+    now = resistive + inductive
+    delayed = (resistive - inductive) * cmath.rect(1.0, -order * TICK_RAD)
     return -delayed / (now + delayed)
 
 

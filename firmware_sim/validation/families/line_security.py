@@ -24,7 +24,8 @@ def case(draw: Draw) -> Case:
     events: list[Event] = []
     if event.startswith("reverse"):
         position = 0.0 if draw.chance(0.4) else draw.uniform(0, 0.5)
-        events = [Fault(type=kind, line="behind", position=position, angle_deg=angle_deg)]
+        ohms = abs(system.line_ohms[0]) * draw.choice([0.0, draw.log_uniform(0.003, 1)])
+        events = [Fault(type=kind, line="behind", position=position, angle_deg=angle_deg, resistance_ohm=ohms)]
         if event.endswith("saturates"):
             through_a = system.kv * 577 / (abs(system.line_ohms[0]) * (1 + (system.remote_sir or 0)))
             limit_a = max(through_a * draw.uniform(2, 6), 5 * ratio_of(system.ct_ratio)[0])
