@@ -101,7 +101,9 @@ def _draw(chart: Chart, with_library: bool) -> str:
         figure.update_xaxes(type="log", dtick="D2")
     if chart.log_y:
         figure.update_yaxes(type="log", dtick="D2")
-    return str(figure.to_html(full_html=False, include_plotlyjs=with_library, config={"displaylogo": False}))
+    # Plotly's toolbar would otherwise offer to upload the user's network data.
+    config = {"displaylogo": False, "showSendToCloud": False}
+    return str(figure.to_html(full_html=False, include_plotlyjs=with_library, config=config))
 
 
 def as_html(findings: Findings, title: str) -> str:

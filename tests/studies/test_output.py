@@ -16,6 +16,7 @@ def test_each_example_runs_as_its_heading_says(run_study, tmp_path, path):
     assert (name, done.status) == (path.name, 0)
     assert done.out.splitlines()[0] in page
     assert "Plotly.newPlot" in page
+    assert '"showSendToCloud": false' in page
     assert not re.search("<script[^>]* src=", page)
 
 
