@@ -1,0 +1,86 @@
+"""Where a disturbance began, from the change in the currents since the last cycle.
+
+A CT is right for the first few milliseconds of any fault. So a change that passes through the zone at first is
+external, whatever differential current follows.
+"""
+
+from relaycore.elements.zone_currents import ZoneCurrents, count_while
+from relaycore.kernel import kernel, record
+from relaycore.logic.timer import Timer, off_delay
+from relaycore.measure.clock import TICKS_PER_CYCLE
+
+# The changes are sums over the phases and CTs: a sinusoid of 1 pu through the zone makes about 5.4 at its peak.
+SUMMED_PEAK = 5.4
+PASSING_SHARE = 0.2  # of the inputs' change, at most, in the differential current
+INSIDE_SHARE = 0.5
+PASSING_TICKS = 2
+EXTERNAL_CHANGE_PU = 2.0
+EXTERNAL_LOAD_SHARE = 0.3  # the change that a frequency 2.4 Hz off the clock's makes
+FAULT_THROUGH_PU = 2.0
+NOTICED_CHANGE_PU = 0.04
+NOTICED_LOAD_SHARE = 0.12
+LOADED_PU = 0.06
+UNSETTLED_S = 2.0
+SUDDEN_START_PU = 1.0
+SUDDEN_CHANGE_PU = 5.0
+SUDDEN_TICKS = 7
+
+
+@record
+class ExternalFault:
+    hold: Timer
+    passing_ticks: int
+
+
+@record
+class Flux:
+    unsettled: Timer
+    passing_ticks: int
+    unusual_ticks: int
+    usual_ticks: int
+
+
+@kernel
+def change_passes(zone: ZoneCurrents, least_pu: float, load_share: float) -> bool:
+    """True if the currents have changed by this much, and the differential current has not."""
+    changed = zone.input_change_pu > least_pu + load_share * SUMMED_PEAK * zone.through_pu
+    return changed and zone.operate_change_pu < PASSING_SHARE * zone.input_change_pu
+
+
+@kernel
+def is_external(state: ExternalFault, zone: ZoneCurrents, hold_s: float, tick_s: float) -> bool:
+    """True from the start of a through fault until `hold_s` after its end."""
+    passes = change_passes(zone, EXTERNAL_CHANGE_PU, EXTERNAL_LOAD_SHARE)
+    state.passing_ticks = count_while(state.passing_ticks, passes, PASSING_TICKS)
+    lasts = state.hold.time_s > 0.0 and zone.through_pu > FAULT_THROUGH_PU
+    return off_delay(state.hold, state.passing_ticks == PASSING_TICKS or lasts, hold_s, tick_s)
+
+
+@kernel
+def is_settled(state: Flux, zone: ZoneCurrents, threshold_pu: float, tracking: bool, tick_s: float) -> bool:
+    """True if steady load shows that the core was energised and its flux had no offset, so inrush cannot start.
+
+    A dip in the voltage shows as a change in the load before its recovery can saturate the core. A fault in the zone
+    leaves this true for its first cycle.
+    """
+    passes = change_passes(zone, NOTICED_CHANGE_PU, NOTICED_LOAD_SHARE if tracking else EXTERNAL_LOAD_SHARE)
+    state.passing_ticks = count_while(state.passing_ticks, passes, PASSING_TICKS)
+    unusual = zone.first_winding_pu < LOADED_PU or zone.largest_operate_pu > 0.7 * threshold_pu
+    state.unusual_ticks = count_while(state.unusual_ticks, unusual, TICKS_PER_CYCLE)
+    if state.usual_ticks < TICKS_PER_CYCLE:
+        state.usual_ticks = count_while(state.usual_ticks, not unusual, TICKS_PER_CYCLE)
+    disturbed = state.passing_ticks == PASSING_TICKS or state.unusual_ticks == TICKS_PER_CYCLE
+    return not off_delay(state.unsettled, disturbed, UNSETTLED_S, tick_s) and state.usual_ticks == TICKS_PER_CYCLE
+
+
+@kernel
+def count_inside(ticks: int, zone: ZoneCurrents) -> int:
+    """The ticks in a row for which a large change has stayed in the zone."""
+    inside = zone.operate_change_pu > max(SUDDEN_START_PU, INSIDE_SHARE * zone.input_change_pu)
+    return count_while(ticks, inside, SUDDEN_TICKS)
+
+
+@kernel
+def is_sudden_and_heavy(inside_ticks: int, zone: ZoneCurrents) -> bool:
+    """With settled flux and no external fault, only a fault in the zone does this."""
+    return inside_ticks == SUDDEN_TICKS and zone.operate_change_pu > SUDDEN_CHANGE_PU

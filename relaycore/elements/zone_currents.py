@@ -1,0 +1,53 @@
+"""What the elements of a transformer differential zone measure, in per unit of the rated current."""
+
+from typing import Annotated
+
+from relaycore.kernel import Named, Quantity, kernel, record
+from relaycore.measure.clock import TICKS_PER_CYCLE
+from relaycore.measure.dft import Window
+from relaycore.measure.sequence import PHASES
+
+ABC = Named("A", "B", "C")
+
+
+@record
+class ZoneCurrents:
+    operate_pu: Annotated[list[float], PHASES, ABC, Quantity("IOP{name}", "pu", "Operate current, phase {name}")]
+    restraint_pu: Annotated[list[float], PHASES, ABC, Quantity("IRT{name}", "pu", "Restraint current, phase {name}")]
+    second_pu: Annotated[list[float], PHASES, ABC, Quantity("IH2{name}", "pu", "Second harmonic, phase {name}")]
+    fourth_pu: Annotated[list[float], PHASES, ABC, Quantity("IH4{name}", "pu", "Fourth harmonic, phase {name}")]
+    fifth_pu: Annotated[list[float], PHASES, ABC, Quantity("IH5{name}", "pu", "Fifth harmonic, phase {name}")]
+    negative_operate_pu: Annotated[float, Quantity("IOPQ", "pu", "Negative-sequence operate current")]
+    negative_restraint_pu: Annotated[float, Quantity("IRTQ", "pu", "Negative-sequence restraint current")]
+    largest_operate_pu: float
+    # Compensation spreads one CT's error over the phases, and hides the zero sequence that may have caused it.
+    # So these two take the largest of the three phases and of the windings' zero sequence.
+    largest_restraint_pu: float
+    through_pu: float  # half the sum of the magnitudes, whichever restraint is set
+    first_winding_pu: float  # its positive sequence
+    input_change_pu: float  # the sum over all CTs of |the sample less that of one cycle before|
+    operate_change_pu: float  # the same sum over the three differential currents
+
+
+@kernel
+def ticks_ago(window: Window, index: int, ago: int, lane: int) -> float:
+    """A lane's sample from up to 31 ticks before this one."""
+    return window.ticks[(index + TICKS_PER_CYCLE - ago) & (TICKS_PER_CYCLE - 1)].value[lane]
+
+
+@kernel
+def largest_of(phases: list[float]) -> float:
+    """The largest of three values."""
+    return max(phases[0], max(phases[1], phases[2]))
+
+
+@kernel
+def sum_of(phases: list[float]) -> float:
+    """The sum of three values."""
+    return phases[0] + phases[1] + phases[2]
+
+
+@kernel
+def count_while(ticks: int, condition: bool, most: int) -> int:
+    """A count of the ticks in a row for which the condition has held, which stops at `most`."""
+    return min(ticks + 1, most) if condition else 0

@@ -1,0 +1,150 @@
+"""The differential elements of the transformer relay, and how they supervise each other."""
+
+from typing import Annotated
+
+from relaycore.elements.differential import Slope, operate_threshold
+from relaycore.elements.external_fault import (
+    ExternalFault,
+    Flux,
+    count_inside,
+    is_external,
+    is_settled,
+    is_sudden_and_heavy,
+)
+from relaycore.elements.fault_waveform import Sinusoid, forget_sinusoids, is_fault_current
+from relaycore.elements.harmonic_restraint import (
+    HarmonicConfig,
+    HarmonicSignals,
+    compare_with_slope,
+    free_of_harmonics,
+)
+from relaycore.elements.inrush_waveform import Dwell, dwells, is_one_sided
+from relaycore.elements.negative_differential import NegativeDifferentialConfig, negative_differential
+from relaycore.elements.zone_currents import ZoneCurrents, count_while, largest_of
+from relaycore.kernel import Signal, kernel, record
+from relaycore.logic.timer import Timer, on_delay
+from relaycore.measure.clock import Clock
+from relaycore.measure.dft import Window
+from relaycore.measure.sequence import PHASES
+
+WATCHED_SHARE = 0.2  # of the threshold: below it the waveform is not worth a look
+SECURE_SLOPE = 1.6  # on the through current; a fault fed from one side lies at 2
+UNRESTRAINED_TICKS = 2
+
+
+@record
+class DifferentialConfig:
+    slope: Slope
+    harmonics: HarmonicConfig
+    negative: NegativeDifferentialConfig
+    unrestrained_pu: float
+    external_hold_s: float
+    alarm_pu: float
+    alarm_delay_s: float
+    fifth_alarm_pu: float
+    fifth_alarm_delay_s: float
+    confirming_ticks: int
+    dc_blocking: bool
+    dwell_blocking: bool
+    unblocking: bool
+    external_detector: bool
+    has_core: bool
+
+
+@record
+class Differential:
+    sinusoid: Sinusoid
+    dwell: Dwell
+    external: ExternalFault
+    flux: Flux
+    negative_timer: Timer
+    alarm_timer: Timer
+    fifth_alarm_timer: Timer
+    inside_ticks: int
+    restrained_ticks: int
+    unrestrained_ticks: int
+
+
+@record
+class DifferentialSignals:
+    restrained: Annotated[bool, Signal("87R", "Restrained differential operated")]
+    unrestrained: Annotated[bool, Signal("87U", "Unrestrained differential operated")]
+    negative: Annotated[bool, Signal("87Q", "Negative-sequence differential operated")]
+    phases: HarmonicSignals
+    one_sided: Annotated[bool, Signal("87DC", "DC blocking holds the differential")]
+    dwell: Annotated[bool, Signal("87DW", "Gaps in the differential current hold it")]
+    unblocked: Annotated[bool, Signal("87W", "The waveform shows a fault in the zone")]
+    external: Annotated[bool, Signal("87EXT", "An external fault has raised the security")]
+    alarm: Annotated[bool, Signal("87AL", "Alarm: standing differential current")]
+    fifth_alarm: Annotated[bool, Signal("87TH5", "Alarm: fifth harmonic shows overexcitation")]
+
+
+@kernel
+def waveform_shows_fault(
+    config: DifferentialConfig,
+    state: Differential,
+    zone: ZoneCurrents,
+    differential: Window,
+    clock: Clock,
+    tracking: bool,
+    external: bool,
+) -> bool:
+    """The paths that need not wait for the harmonics of a fault's first cycle to leave the window."""
+    threshold = operate_threshold(zone.largest_restraint_pu, config.slope)
+    settled = is_settled(state.flux, zone, threshold, tracking, clock.tick_s) or not config.has_core
+    state.inside_ticks = count_inside(state.inside_ticks, zone)
+    if zone.largest_operate_pu < WATCHED_SHARE * threshold:
+        forget_sinusoids(state.sinusoid)
+        return False
+    sudden = settled and not external and is_sudden_and_heavy(state.inside_ticks, zone)
+    sinusoidal = is_fault_current(state.sinusoid, differential, clock.index, threshold, settled, external)
+    return sinusoidal or (sudden and zone.largest_operate_pu > threshold)
+
+
+@kernel
+def is_unblocked(
+    config: DifferentialConfig, out: DifferentialSignals, zone: ZoneCurrents, differential: Window, gaps: bool
+) -> bool:
+    """True if a phase is above the slope and nothing says that the current is magnetising."""
+    above = compare_with_slope(config.slope, zone, out.phases)
+    out.dwell = above and gaps
+    out.one_sided = False
+    if not above:
+        return False
+    if config.dc_blocking:
+        for phase in range(PHASES):
+            out.one_sided = out.one_sided or (out.phases.above_slope[phase] and is_one_sided(differential, phase))
+    return free_of_harmonics(config.harmonics, config.slope, zone, out.phases) and not (gaps or out.one_sided)
+
+
+@kernel
+def protect_zone(
+    config: DifferentialConfig,
+    state: Differential,
+    out: DifferentialSignals,
+    zone: ZoneCurrents,
+    differential: Window,
+    clock: Clock,
+    tracking: bool,
+) -> bool:
+    """Run 87R, 87U, 87Q and the alarms; true if one asks for a trip. `tracking`: the clock has the frequency."""
+    tick_s = clock.tick_s
+    largest = zone.largest_operate_pu
+    external = config.external_detector and is_external(state.external, zone, config.external_hold_s, tick_s)
+    out.external = external
+    credible = not external or largest > SECURE_SLOPE * zone.through_pu
+    gaps = config.dwell_blocking and dwells(state.dwell, zone, differential, clock.index)
+    operating = is_unblocked(config, out, zone, differential, gaps) and credible
+    state.restrained_ticks = count_while(state.restrained_ticks, operating, config.confirming_ticks)
+    out.unblocked = config.unblocking and waveform_shows_fault(
+        config, state, zone, differential, clock, tracking, external
+    )
+    out.restrained = out.unblocked or state.restrained_ticks == config.confirming_ticks
+    heavy = largest > config.unrestrained_pu and credible
+    state.unrestrained_ticks = count_while(state.unrestrained_ticks, heavy, UNRESTRAINED_TICKS)
+    out.unrestrained = state.unrestrained_ticks == UNRESTRAINED_TICKS
+    out.negative = negative_differential(config.negative, state.negative_timer, zone, external or gaps, tick_s)
+    out.alarm = on_delay(state.alarm_timer, largest > config.alarm_pu, config.alarm_delay_s, tick_s)
+    overexcited = largest_of(zone.fifth_pu) > config.fifth_alarm_pu
+    out.fifth_alarm = on_delay(state.fifth_alarm_timer, overexcited, config.fifth_alarm_delay_s, tick_s)
+    return out.restrained or out.unrestrained or out.negative

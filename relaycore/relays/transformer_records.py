@@ -1,0 +1,105 @@
+"""The configuration, state and signals of the transformer relay."""
+
+from typing import Annotated
+
+from relaycore.elements.overcurrent import Overcurrent, OvercurrentConfig, OvercurrentSignals
+from relaycore.elements.restricted_earth_fault import EarthFaultConfig
+from relaycore.elements.volts_per_hertz import VoltsPerHertz, VoltsPerHertzConfig, VoltsPerHertzSignals
+from relaycore.elements.zone_currents import ZoneCurrents
+from relaycore.kernel import Named, Quantity, Signal, record
+from relaycore.logic.equations import Equations, EquationsConfig, UserSignals
+from relaycore.logic.timer import Timer
+from relaycore.measure.clock import Clock, ClockConfig
+from relaycore.measure.dft import Bin, BinConfig, Window
+from relaycore.measure.frequency import Tracker
+from relaycore.measure.front_end import LANES, FrontEnd, FrontEndConfig
+from relaycore.measure.sequence import PHASES, ThreePhase
+from relaycore.relays.transformer_differential import Differential, DifferentialConfig, DifferentialSignals
+
+MOST_WINDINGS = 4
+BANKS = 2
+
+SUM_RESTRAINT = 0
+DIFFERENCE_RESTRAINT = 1
+MAXIMUM_RESTRAINT = 2
+
+
+@record
+class BankConfig:
+    gain: Annotated[list[float], LANES]  # undoes a reversed CT, and the √3 of CTs in delta
+    per_unit: Annotated[list[float], LANES]  # of one ampere; 0 unless the lane is a phase current
+
+
+@record
+class Bank:
+    front_end: FrontEnd
+    window: Window
+    fundamental: Bin
+
+
+@record
+class WindingConfig:
+    # From primary amperes to per unit: the weights of the same, the next and the previous phase.
+    compensation: Annotated[list[float], PHASES]
+    negative_compensation: complex
+    first_winding_compensation: complex  # of positive sequence; 0 unless these CTs are on the first winding
+    per_unit: float
+    overcurrent: OvercurrentConfig
+    earth_fault: EarthFaultConfig
+    earth_fault_shares: Annotated[list[float], MOST_WINDINGS]  # 1 for each set of CTs that this neutral serves
+    neutral_channel: int  # 0 if there is none
+
+
+@record
+class TransformerConfig:
+    fundamental: BinConfig
+    second: BinConfig
+    fourth: BinConfig
+    fifth: BinConfig
+    banks: Annotated[list[BankConfig], BANKS]
+    front_end: FrontEndConfig
+    clock: ClockConfig
+    differential: DifferentialConfig
+    windings: Annotated[list[WindingConfig], MOST_WINDINGS]
+    volts_per_hertz: VoltsPerHertzConfig
+    restraint_factor: float
+    tracking_v: float
+    rotation: float
+    restraint: int
+    winding_count: int
+    voltage_channel: int  # 0 if there is none
+    has_backup: bool  # overcurrent, restricted earth fault or volts per hertz
+    equations: EquationsConfig
+
+
+@record
+class TransformerSignals:
+    trip: Annotated[bool, Signal("TRIP", "The relay trips")]
+    differential: DifferentialSignals
+    earth_fault: Annotated[list[bool], MOST_WINDINGS, Signal("87N{name}", "Restricted earth fault, winding {name}")]
+    volts_per_hertz: VoltsPerHertzSignals
+    overcurrent: Annotated[list[OvercurrentSignals], MOST_WINDINGS]
+    user: UserSignals
+
+
+@record
+class TransformerState:
+    banks: Annotated[list[Bank], BANKS]
+    differential_sample: Annotated[list[float], LANES]
+    differential_window: Window
+    second: Bin
+    fourth: Bin
+    fifth: Bin
+    clock: Clock
+    tracker: Tracker
+    current: Annotated[list[ThreePhase], MOST_WINDINGS, Named("IW1", "IW2", "IW3", "IW4")]
+    neutral: Annotated[list[complex], MOST_WINDINGS, Quantity("IN{name}", "A", "Neutral current of winding {name}")]
+    zone: ZoneCurrents
+    differential: Differential
+    earth_fault_timers: Annotated[list[Timer], MOST_WINDINGS]
+    volts_per_hertz: VoltsPerHertz
+    overcurrent: Annotated[list[Overcurrent], MOST_WINDINGS]
+    equations: Equations
+    trip_hold: Timer
+    tracked_winding: int
+    signals: TransformerSignals
