@@ -1,32 +1,44 @@
 """Modelled on the operate time test of IEC 60255-187-1."""
 
-from firmware_sim.grid.systems import FAULT_TYPES, Fault, WindingFault
-from firmware_sim.grid.tables.transformer import connections_of
+from dataclasses import replace
+
+from firmware_sim.grid.systems import Fault, Switching
+from firmware_sim.grid.tables.events import Event
 from firmware_sim.validation.draw import Draw
-from firmware_sim.validation.family import Case, Expect, Family, Plot, extreme
+from firmware_sim.validation.families._transformer import START_S, fault_type, plant, recorded, with_usual_cts
+from firmware_sim.validation.family import Case, Expect, Family, Plot
+
+_STATES = ("loaded", "loaded", "unloaded", "being energised", "in inrush", "in a through fault")
 
 
 def case(draw: Draw) -> Case:
-    system = draw.transformer(source_pu=(draw.log_uniform(0.01, 0.2),), load_pu=draw.random())
-    winding, angle_deg = draw.choice([1, 2]), draw.angle_deg()
-    if draw.chance(0.3):
-        turns = draw.log_uniform(0.005, 0.2)
-        shorted = WindingFault(transformer="T", winding=winding, position=0.4, turns=turns, angle_deg=angle_deg)
-        facts = {"turns_pct": 100 * turns, "angle_deg": angle_deg}
-        return Case(system.scenario(shorted), Expect(True if turns > 0.1 else None), {"place": "turns", **facts})
-    # With no earthed neutral on its side, a fault of one phase to earth draws no current.
-    is_earthed = winding == 1 or connections_of(system.vector_group)[1].has_neutral
-    kind = draw.choice(FAULT_TYPES if is_earthed else FAULT_TYPES[3:])
-    scenario = system.scenario(Fault(type=kind, bus=f"terminal {winding}", angle_deg=angle_deg), stop_after_trip_s=0.02)
-    expect = Expect(True, latest_s=2 / system.frequency_hz)
-    return Case(scenario, expect, {"place": f"terminal {winding}", "type": kind, "angle_deg": angle_deg})
+    state, winding, angle_deg = draw.choice(_STATES), draw.choice([1, 2]), draw.angle_deg()
+    is_connected = state in ("loaded", "in a through fault")
+    system = plant(draw, is_connected and draw.chance(0.5), open_breakers=[] if is_connected else ["B2"])
+    saturable = draw.chance(0.5)
+    system = with_usual_cts(draw, system) if saturable else system
+    before: list[Event] = []
+    start_s = START_S + angle_deg / 360 / system.frequency_hz
+    if state in ("being energised", "in inrush"):
+        system = replace(system, remanence_pu=draw.remanence(draw.uniform(0, 0.8)))
+        before = [Switching(breaker="B1", action="close", at_s=start_s)]
+    elif state == "in a through fault":
+        before = [Fault(type=fault_type(draw, system, 2), bus="bus 2", at_s=start_s, duration_s=0.1)]
+    if state in ("in inrush", "in a through fault"):
+        start_s += draw.uniform(0.01, 0.08)
+    kind = fault_type(draw, system, winding)
+    fault = Fault(type=kind, bus=f"terminal {winding}", at_s=0.0 if state == "being energised" else start_s)
+    scenario = recorded(draw, system, *before, fault, duration_s=start_s + 0.3)
+    # A saturated CT, or a through fault that takes the voltage away, may rightly delay the trip.
+    latest_s = None if saturable or state == "in a through fault" else 2 / system.frequency_hz
+    facts = {"state": state, "place": f"terminal {winding}", "type": kind, "cts": "usual" if saturable else "ideal"}
+    return Case(scenario, Expect(True, latest_s=latest_s), {**facts, "angle_deg": angle_deg}, start_s)
 
 
 FAMILY = Family(
-    "Faults in the zone trip within two cycles",
+    "Terminal faults trip, within two cycles unless a CT saturates",
     "transformer",
     case,
-    rows="place",
-    plots=[Plot("angle_deg", series="place"), Plot("turns_pct", log_x=True)],
-    columns={"largest_unseen_turns_pct": extreme(max, "turns_pct", operated=False)},
+    rows="state",
+    plots=[Plot("angle_deg", series="state")],
 )

@@ -1,25 +1,31 @@
 """Modelled on the external fault stability test of IEC 60255-187-1."""
 
-from dataclasses import replace
-
 from firmware_sim.grid.systems import FAULT_TYPES, Fault
 from firmware_sim.validation.draw import Draw
+from firmware_sim.validation.families._transformer import START_S, plant, recorded, through_pu, with_cts
 from firmware_sim.validation.family import Case, Expect, Family, Plot
 
 
 def case(draw: Draw) -> Case:
-    source_pu = draw.log_uniform(0.01, 0.1)
-    system = draw.transformer(source_pu=(source_pu,), tap_pct=draw.uniform(-10, 10), load_pu=draw.random())
-    # The symmetrical current that saturates the weaker CT, against the through-fault current.
-    margin, remanence_pu = draw.choice([1, 2, 5, 20]), draw.uniform(0, 0.6)
-    margins = draw.sample([margin, 20], 2)
-    cts = [
-        draw.ct(system.ct_ratio(winding), own * system.rated_a(winding) / (system.x_pu + source_pu), remanence_pu)
-        for winding, own in enumerate(margins, 1)
-    ]
-    fault = Fault(type=draw.choice(FAULT_TYPES), bus="bus 2", angle_deg=draw.angle_deg(), duration_s=0.15)
+    two_sources = draw.chance(0.4)
+    system = plant(draw, two_sources)
+    bus = draw.choice([1, 2]) if two_sources else 2
+    # The symmetrical current that saturates the weaker CT, against the through-fault current. At 0.5 it saturates
+    # a quarter cycle after a current zero even with no offset and no remanence.
+    margin, remanence_pu = draw.choice([0.5, 1, 2, 5, 20]), draw.uniform(0, 0.8)
+    margins = draw.sample([margin, draw.log_uniform(margin, 20)], 2)
+    system = with_cts(draw, system, [max(3.0, own * through_pu(system, bus)) for own in margins], remanence_pu)
+    ohms = draw.log_uniform(0.01, 1) * system.kv[bus - 1] ** 2 / system.mva if draw.chance(0.2) else 0.0
+    fault = Fault(
+        type=draw.choice(FAULT_TYPES),
+        bus=f"bus {bus}",
+        at_s=START_S,
+        angle_deg=draw.angle_deg(),
+        duration_s=draw.uniform(0.04, 0.25),
+        resistance_ohm=ohms,
+    )
     facts = {"ct_margin": margin, "remanence_pu": remanence_pu, "angle_deg": fault.angle_deg or 0}
-    return Case(replace(system, cts=cts).scenario(fault, duration_s=0.4), Expect(False), {**facts, "type": fault.type})
+    return Case(recorded(draw, system, fault, duration_s=0.5), Expect(False), {**facts, "type": fault.type})
 
 
 FAMILY = Family(
