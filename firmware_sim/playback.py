@@ -1,5 +1,7 @@
 """Runs a record through a relay, one sample at a time."""
 
+from dataclasses import dataclass
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Protocol
@@ -13,6 +15,7 @@ from firmware_sim.result import Replay, TimedEvent, Trace
 from relaycore import InputError, Settings, load_settings
 from relaycore.measure.clock import SETTLING_TICKS, TICKS_PER_CYCLE
 from relaycore.runtime.native import NativeRelay
+from relaycore.runtime.program import Program
 from relaycore.runtime.run import Run
 
 ENGINES = ("jit", "c", "cortex-m4")
@@ -82,13 +85,32 @@ def replay(
     return result
 
 
+@dataclass(frozen=True, eq=False)
+class _Same:
+    """Settings hold dicts, so they are a cache's key by their identity."""
+
+    settings: Settings
+
+    def __hash__(self) -> int:
+        return id(self.settings)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.settings is self.settings
+
+
+@lru_cache(maxsize=128)
+def _program(same: _Same, rate_hz: float) -> Program:
+    """An archive's records mostly share their settings and their rate."""
+    return same.settings.program(rate_hz)
+
+
 def _replay_stretch(
     stretch: Stretch, engine: str, result: Replay, search: FaultSearch, traced: list[tuple[Block, Run]] | None
 ) -> None:
     # Whatever the last stretch left picked up is no longer so: the relay starts afresh.
     standing = {event.signal: event.state for event in result.events}
     result.events += [TimedEvent(stretch.start_s, label, False) for label, state in standing.items() if state]
-    program = result.settings.program(stretch.rate_hz)
+    program = _program(_Same(result.settings), stretch.rate_hz)
     relay = NativeRelay(program)
     ported: Engine | None = None
     if engine != "jit":

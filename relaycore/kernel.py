@@ -85,22 +85,32 @@ def fields_of(cls: type) -> tuple[Field, ...]:
     return tuple(fields)
 
 
+@cache
+def _blank(cls: type) -> tuple[dict[str, Any], list[Field]]:
+    """Each field's name with its zero, and the fields that each record needs a copy of its own of."""
+    own = [field for field in fields_of(cls) if field.length is not None or field.type not in SCALARS]
+    return {field.name: None if field in own else field.type() for field in fields_of(cls)}, own
+
+
 def _initialise(self: Any, *values: Any, **named: Any) -> None:
-    fields = fields_of(type(self))  # type: ignore[arg-type]
-    if len(values) > len(fields):
-        raise TypeError(f"{type(self).__name__} has only {len(fields)} fields")
-    named.update(zip((field.name for field in fields), values, strict=False))
-    for name, kind, length, _ in fields:
-        if length is None:
-            value = named.pop(name) if name in named else kind()
-        else:
-            value = list(named.pop(name, ()))
-            if len(value) > length:
+    # A sweep builds thousands of configurations a second, so scalars are set all at once.
+    zeros, own = _blank(type(self))  # type: ignore[arg-type]
+    if len(values) > len(zeros):
+        raise TypeError(f"{type(self).__name__} has only {len(zeros)} fields")
+    if values:
+        named.update(zip(zeros, values, strict=False))
+    for name, kind, length, _ in own:
+        if length is not None:
+            named[name] = items = list(named.get(name, ()))
+            if (absent := length - len(items)) < 0:
                 raise ValueError(f"{type(self).__name__}.{name} holds at most {length} items")
-            value += [kind() for _ in range(length - len(value))]
-        setattr(self, name, value)
-    if named:
-        raise TypeError(f"{type(self).__name__} has no field {', '.join(named)}")
+            items += [kind()] * absent if kind in SCALARS else [kind() for _ in range(absent)]
+        elif name not in named:
+            named[name] = kind()
+    members = zeros | named
+    if len(members) > len(zeros):
+        raise TypeError(f"{type(self).__name__} has no field {', '.join(name for name in named if name not in zeros)}")
+    self.__dict__ = members
 
 
 def _describe(self: Any) -> str:

@@ -20,6 +20,8 @@ _COMMIT_EVERY_S = 0.25
 # Names are stored as JSON, since a file's name need not be valid Unicode.
 _SCHEMA = """
     PRAGMA locking_mode = EXCLUSIVE;
+    PRAGMA journal_mode = WAL;
+    PRAGMA synchronous = NORMAL;
     PRAGMA cache_size = -512;
     BEGIN EXCLUSIVE;
     CREATE TABLE IF NOT EXISTS job (identity TEXT);

@@ -62,13 +62,19 @@ def pack(value: Any) -> NDArray[np.uint8]:
     return memory
 
 
+@cache
+def _nesting(cls: type) -> tuple[list[str], list[tuple[int, bool]]]:
+    """The fields' names; and the position of each that holds records, with whether it is an array."""
+    fields = fields_of(cls)
+    nested = [(place, bool(field.length)) for place, field in enumerate(fields) if is_record(field.type)]
+    return [field.name for field in fields], nested
+
+
 def _as_tuple(value: Any) -> tuple[Any, ...]:
-    items = []
-    for name, kind, length, _ in fields_of(type(value)):  # type: ignore[arg-type]
-        item = getattr(value, name)
-        if kind not in _SCALAR_DTYPES:
-            item = [_as_tuple(part) for part in item] if length else _as_tuple(item)
-        items.append(item)
+    names, nested = _nesting(type(value))  # type: ignore[arg-type]
+    items = [*map(vars(value).__getitem__, names)]
+    for place, is_array in nested:
+        items[place] = [*map(_as_tuple, items[place])] if is_array else _as_tuple(items[place])
     return tuple(items)
 
 
