@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from firmware_sim.grid.systems import FAULT_TYPES, Fault, Switching
-from firmware_sim.grid.systems.base import merged, pair
+from firmware_sim.grid.systems.base import pair
 from firmware_sim.validation.draw import Draw
 from firmware_sim.validation.families._reach import ZONE_1, zone_1_case
 from firmware_sim.validation.family import Case, Expect, Family
+from relaycore.settings.overrides import merged
 
 
 def case(draw: Draw) -> Case:
