@@ -53,7 +53,8 @@ def finding_of(scene: Scene) -> Finding:
     footnote = ""
     if probe.is_partial:
         footnote = f"Other settings were tried from {instant(probe.span_s[0])} to {instant(probe.span_s[1])}."
-    story = [_event(scene), *_response(scene), *feeder.reclosing(scene)]
+    swings = [f"The system was swinging (68) {during(pulses)}."] if (pulses := scene.stood("68")) else []
+    story = [_event(scene), *swings, *_response(scene), *feeder.reclosing(scene)]
     if not verdicts and not scene.result.trip and scene.settings.logic.trip is None:
         story.append("These settings turn on no element that could trip.")
     return Finding(_headline(scene, verdicts), story, verdicts, footnote)

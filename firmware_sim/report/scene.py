@@ -12,7 +12,7 @@ from relaycore.measure.clock import SETTLING_TICKS, TICKS_PER_CYCLE
 from relaycore.runtime.layout import quantities_in
 
 Rows = NDArray[np.intp]
-_WHOLE_RECORD_CYCLES = 30
+_TIMED_ELEMENTS = ("21", "50", "51", "67")
 
 
 class Pulse(NamedTuple):
@@ -139,10 +139,16 @@ class Scene:
         """The stretch of time that the page opens on."""
         first_s, last_s = float(self.time_s[0]), float(self.time_s[-1])
         trip_s = self.result.trip_time_s
-        if last_s - first_s <= _WHOLE_RECORD_CYCLES * self.cycle_s or (trip_s is None and not self.result.fault):
+        if trip_s is None and (not self.result.fault or self.stands("68", self.onset_s)):
             return first_s, last_s
-        early_s, late_s = sorted((self.onset_s, self.onset_s if trip_s is None else trip_s))
-        return max(early_s - 3 * self.cycle_s, first_s), min(late_s + 10 * self.cycle_s, last_s)
+        timing = self.stood(*(label for label in self.pulses if label.startswith(_TIMED_ELEMENTS)))
+        ends_s = [pulse.end_s for pulse in timing if pulse.end_s > self.onset_s][:1] if trip_s is None else [trip_s]
+        early_s, late_s = min([self.onset_s, *ends_s]), max([self.onset_s, *ends_s])
+        return max(early_s - 3 * self.cycle_s, first_s), min(late_s + 8 * self.cycle_s, last_s)
+
+    @property
+    def view_rows(self) -> slice:
+        return slice(self.row_at(self.view_s[0]), self.row_at(self.view_s[1]) + 1)
 
     def unit_of(self, label: str) -> str:
         return self.measured[label].unit or ("V" if label.startswith("V") else "A")

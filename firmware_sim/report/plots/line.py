@@ -24,7 +24,7 @@ _PATH_POINTS = 1500
 
 def plots(scene: Scene, thinning: Thinning) -> Iterator[Plot]:
     yield _impedance(scene, thinning)
-    if scene.quantities["z2"].any():
+    if scene.quantities["z2"][scene.view_rows].any():
         yield _z2(scene, thinning)
 
 
@@ -148,8 +148,8 @@ def _z2(scene: Scene, thinning: Thinning) -> Plot:
         drawing.level(scene, "Reverse above", thresholds.z2_reverse_ohm, GREY, "dot"),
     ]
     # The first ticks of a fault can give any value, so the axis goes by the bulk.
-    in_view = z2_ohm[slice(*(scene.row_at(time_s) for time_s in scene.view_s))]
-    bulk: list[float] = np.percentile(in_view[in_view != 0], [10, 90]).tolist() if in_view.any() else []
+    in_view = z2_ohm[scene.view_rows]
+    bulk = np.percentile(in_view[in_view != 0], [10, 90]).tolist()
     limits = [*bulk, 0.0, thresholds.z2_forward_ohm, thresholds.z2_reverse_ohm]
     spare = 0.3 * (max(limits) - min(limits))
     figure = drawing.figure_of(

@@ -26,7 +26,7 @@ def _referred(scene: Scene, rows: Rows) -> dict[str, NDArray[np.complex128]]:
 
 def instants(scene: Scene) -> dict[str, Any]:
     """What the page needs to redraw the phasors at another instant."""
-    first, last = (scene.row_at(time_s) for time_s in scene.view_s)
+    first, last = scene.view_rows.start, scene.view_rows.stop - 1
     spread = [np.linspace(first, last, _INSTANTS_IN_VIEW), np.linspace(0, len(scene.time_s) - 1, _INSTANTS_OVERALL)]
     rows = np.concatenate(spread).astype(np.intp)
     rows = np.union1d(rows[scene.settled[rows]], [scene.focus_row])

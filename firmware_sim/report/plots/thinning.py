@@ -66,9 +66,9 @@ class Thinning:
 
     def path_rows(self, most: int) -> Rows:
         """Evenly spaced rows of the opening view, for a path in a plane."""
-        first, last = (self.scene.row_at(time_s) for time_s in self.scene.view_s)
-        stride = max(int(self._per_cycle / _POINTS_PER_CYCLE), (last - first) // most + 1)
-        rows = np.arange(first, last + 1, stride)
+        view = self.scene.view_rows
+        stride = max(int(self._per_cycle / _POINTS_PER_CYCLE), (view.stop - view.start) // most + 1)
+        rows = np.arange(view.start, view.stop, stride)
         return rows[self.scene.settled[rows]]
 
     def _points(self, values: NDArray[Any], rows: Rows) -> dict[str, Any]:

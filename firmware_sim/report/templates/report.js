@@ -73,7 +73,13 @@ async function start() {
   let printing = false;
   addEventListener("beforeprint", () => fit((printing = true)));
   addEventListener("afterprint", () => requestAnimationFrame(() => fit((printing = false))));
-  addEventListener("resize", () => printing || fit(false));
+  let width = innerWidth;
+  addEventListener("resize", () => {
+    if (!printing && innerWidth !== width) {
+      width = innerWidth;
+      fit(false);
+    }
+  });
   document.body.dataset.ready = "true";
 }
 
