@@ -7,7 +7,7 @@ saturation puts corners into the differential current, and each of its pulses ke
 import math
 from typing import Annotated
 
-from relaycore.elements.zone_currents import count_while, ticks_ago
+from relaycore.elements.zone_currents import ZoneCurrents, count_while, ticks_ago
 from relaycore.kernel import kernel, record
 from relaycore.measure.clock import TICKS_PER_CYCLE
 from relaycore.measure.dft import Window
@@ -27,6 +27,11 @@ LONG_TICKS = 31  # longer than any magnetising pulse
 SHORT_REVERSAL = 0.3  # of the RMS value
 LONG_REVERSAL = 0.1
 SECURE_REVERSAL = 0.4
+LEAST_SWING_PU = 0.8
+SWING_PER_DISTORTION_PU = 12.0
+SURE_SWING_PU = 3.2  # a CT that saturates on inrush swings back by up to about 2
+SWING_SHARE = 0.3  # of the RMS value
+SECURE_SWING_SHARE = 0.9
 
 
 @record
@@ -124,3 +129,22 @@ def is_fault_current(
         return False
     size = math.sqrt(state.size_squared[strongest])
     return settled or reversal_pu(differential, index, strongest, SHORT_TICKS) > SHORT_REVERSAL * size
+
+
+@kernel
+def swings_both_ways(zone: ZoneCurrents, differential: Window, index: int, external: bool) -> bool:
+    """True if the strongest phase reached further to both sides of zero in the last cycle than inrush can.
+
+    This finds a fault that no axis shows clean, because two limbs are in inrush or its own CTs saturate.
+    """
+    strongest = 0
+    for phase in range(1, PHASES):
+        if zone.operate_pu[phase] > zone.operate_pu[strongest]:
+            strongest = phase
+    operate = zone.operate_pu[strongest]
+    if operate < 0.5 * LEAST_SWING_PU:
+        return False
+    distortion = (zone.second_pu[strongest] + zone.fifth_pu[strongest]) / operate
+    needed = min(LEAST_SWING_PU + SWING_PER_DISTORTION_PU * distortion, SURE_SWING_PU)
+    share = SECURE_SWING_SHARE if external else SWING_SHARE
+    return reversal_pu(differential, index, strongest, TICKS_PER_CYCLE) > max(needed, share * operate)

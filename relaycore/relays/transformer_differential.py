@@ -11,7 +11,7 @@ from relaycore.elements.external_fault import (
     is_settled,
     is_sudden_and_heavy,
 )
-from relaycore.elements.fault_waveform import Sinusoid, forget_sinusoids, is_fault_current
+from relaycore.elements.fault_waveform import Sinusoid, forget_sinusoids, is_fault_current, swings_both_ways
 from relaycore.elements.harmonic_restraint import (
     HarmonicConfig,
     HarmonicSignals,
@@ -23,13 +23,16 @@ from relaycore.elements.negative_differential import NegativeDifferentialConfig,
 from relaycore.elements.zone_currents import ZoneCurrents, count_while, largest_of
 from relaycore.kernel import Signal, kernel, record
 from relaycore.logic.timer import Timer, on_delay
-from relaycore.measure.clock import Clock
+from relaycore.measure.clock import TICKS_PER_CYCLE, Clock
 from relaycore.measure.dft import Window
 from relaycore.measure.sequence import PHASES
 
 WATCHED_SHARE = 0.2  # of the threshold: below it the waveform is not worth a look
 SECURE_SLOPE = 1.6  # on the through current; a fault fed from one side lies at 2
 UNRESTRAINED_TICKS = 2
+SECURE_UNRESTRAINED_TICKS = TICKS_PER_CYCLE
+SWINGING_TICKS = 10
+LOST_LOAD_PU = 1.2  # a CT that a through fault has left saturated may lose this much of the load
 
 
 @record
@@ -61,6 +64,7 @@ class Differential:
     alarm_timer: Timer
     fifth_alarm_timer: Timer
     inside_ticks: int
+    swinging_ticks: int
     restrained_ticks: int
     unrestrained_ticks: int
 
@@ -88,17 +92,24 @@ def waveform_shows_fault(
     clock: Clock,
     tracking: bool,
     external: bool,
+    unexplained: bool,
 ) -> bool:
-    """The paths that need not wait for the harmonics of a fault's first cycle to leave the window."""
+    """The paths that need not wait for the harmonics of a fault's first cycle to leave the window.
+
+    `unexplained`: the current is above the slope, and neither gaps nor a through fault account for it.
+    """
     threshold = operate_threshold(zone.largest_restraint_pu, config.slope)
     settled = is_settled(state.flux, zone, threshold, tracking, clock.tick_s) or not config.has_core
     state.inside_ticks = count_inside(state.inside_ticks, zone)
+    swings = unexplained and swings_both_ways(zone, differential, clock.index, external)
+    state.swinging_ticks = count_while(state.swinging_ticks, swings, SWINGING_TICKS)
     if zone.largest_operate_pu < WATCHED_SHARE * threshold:
         forget_sinusoids(state.sinusoid)
         return False
     sudden = settled and not external and is_sudden_and_heavy(state.inside_ticks, zone)
-    sinusoidal = is_fault_current(state.sinusoid, differential, clock.index, threshold, settled, external)
-    return sinusoidal or (sudden and zone.largest_operate_pu > threshold)
+    least = threshold + min(zone.through_pu, LOST_LOAD_PU) if external else threshold
+    sinusoidal = is_fault_current(state.sinusoid, differential, clock.index, least, settled, external)
+    return sinusoidal or state.swinging_ticks == SWINGING_TICKS or (sudden and zone.largest_operate_pu > threshold)
 
 
 @kernel
@@ -132,17 +143,19 @@ def protect_zone(
     largest = zone.largest_operate_pu
     external = config.external_detector and is_external(state.external, zone, config.external_hold_s, tick_s)
     out.external = external
-    credible = not external or largest > SECURE_SLOPE * zone.through_pu
+    credible = not external or largest > max(SECURE_SLOPE * zone.through_pu, LOST_LOAD_PU)
     gaps = config.dwell_blocking and dwells(state.dwell, zone, differential, clock.index)
     operating = is_unblocked(config, out, zone, differential, gaps) and credible
     state.restrained_ticks = count_while(state.restrained_ticks, operating, config.confirming_ticks)
+    above = out.phases.above_slope
+    unexplained = credible and not gaps and bool(above[0] or above[1] or above[2])
     out.unblocked = config.unblocking and waveform_shows_fault(
-        config, state, zone, differential, clock, tracking, external
+        config, state, zone, differential, clock, tracking, external, unexplained
     )
     out.restrained = out.unblocked or state.restrained_ticks == config.confirming_ticks
     heavy = largest > config.unrestrained_pu and credible
-    state.unrestrained_ticks = count_while(state.unrestrained_ticks, heavy, UNRESTRAINED_TICKS)
-    out.unrestrained = state.unrestrained_ticks == UNRESTRAINED_TICKS
+    state.unrestrained_ticks = count_while(state.unrestrained_ticks, heavy, SECURE_UNRESTRAINED_TICKS)
+    out.unrestrained = state.unrestrained_ticks >= (SECURE_UNRESTRAINED_TICKS if external else UNRESTRAINED_TICKS)
     out.negative = negative_differential(config.negative, state.negative_timer, zone, external or gaps, tick_s)
     out.alarm = on_delay(state.alarm_timer, largest > config.alarm_pu, config.alarm_delay_s, tick_s)
     overexcited = largest_of(zone.fifth_pu) > config.fifth_alarm_pu

@@ -39,7 +39,7 @@ class DifferentialSettings(Table):
     slope1: float = number(0.25, 0.05, 1.5, "", "Slope up to the knee.")
     slope2: float = number(0.6, 0.05, 2, "", "Slope beyond the knee.")
     knee_pu: float = number(3.0, 0.5, 20, "pu", "Restraint at which the second slope starts.")
-    unrestrained_pu: float = number(10.0, 1, 100, "pu", "Pickup of 87U.")
+    unrestrained_pu: float = number(8.0, 1, 100, "pu", "Pickup of 87U.")
     restraint: Annotated[Literal["sum", "difference", "maximum"], AnyCase] = Field(
         "sum", description="The sum of the windings' magnitudes, |W1 - W2|, or the largest magnitude."
     )
