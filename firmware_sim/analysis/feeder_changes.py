@@ -16,6 +16,7 @@ _CYCLE = POINTS_PER_CYCLE
 _MEMORY = 4 * _CYCLE  # behind a high resistance, a compensated network's V0 takes cycles to grow
 _LONGEST = 10 * _CYCLE
 _CHUNK = 64 * _CYCLE
+_MOST_SLIP = 0.1
 _LEAST_V0_PU = {"solid": 0.002, "resistor": 0.005, "isolated": 0.03, "petersen": 0.03}
 
 
@@ -68,7 +69,8 @@ class Changes:
             seen, first = int(points[moved.argmax()]), int(earlier[moved.argmax()])
             which = np.abs(sizes[seen] - sizes[first]).argmax()
             onset = first + 1 + int(np.flatnonzero(np.abs(sizes[first:seen, which] - sizes[first, which]) < 0.3)[-1])
-            yield self._from(floor, onset, seen)
+            if self._was_tracked(onset):
+                yield self._from(floor, onset, seen)
             floor = start = seen + _CYCLE + 1
 
     def without_past(self, onset: int, settled: int) -> Change:
@@ -79,6 +81,12 @@ class Changes:
             positive = after[V1] if abs(after[V1]) > 0.02 else after[I1] * (1 + 1j)
             change.before[V1] = np.exp(1j * np.angle(positive))
         return change
+
+    def _was_tracked(self, onset: int) -> bool:
+        """Phasors mean nothing while the frequency is far from that of the relay's clock."""
+        reference = self.rows[max(onset - _CYCLE, 0) : onset, self.reference]
+        turned = np.vdot(reference[:-1], reference[1:])
+        return bool(np.abs(reference).min() < 0.1 or abs(np.angle(turned)) < math.tau / _CYCLE * _MOST_SLIP)
 
     def _from(self, floor: int, onset: int, seen: int) -> Change:
         first = max(onset - 1 - _MEMORY, floor)

@@ -93,8 +93,11 @@ class _Judge:
         # Between the two phases other than each: nothing if that one alone is faulted, the most if both others are.
         by_pair = np.abs(step[one] * _TURNS - step[two] * _TURNS.conj())
         has_v0 = self.feeder.voltage_count > 0 and self.feeder.has_residual_voltage
-        clear = size[two] > self.least[two] or not has_v0
-        if size[two] < (0.12 if earthed else 0.3) * size[one] and (size[one] > self.least[one] or not earthed):
+        # With no past, the load's share of the change blurs the pattern of a small fault current.
+        blurred = self.unearthed and not change.cycles_before and size[V2] < 0.05
+        clear = (size[two] > self.least[two] and not blurred) or not has_v0
+        balanced = size[two] < (0.12 if earthed else 0.3) * size[one]
+        if balanced and (not earthed or (size[one] > self.least[one] and size[V0] <= size[V1])):
             return "ABC"
         if not earthed or (clear and by_pair.min() > 0.3 * by_pair.max()):
             return _PAIR_NAMES[by_pair.argmax()] + ("G" if earthed else "")
@@ -174,10 +177,11 @@ def _is_open_phase(change: Change) -> bool:
 
 
 def _is_inrush(change: Change) -> bool:
-    """Too reactive for a fault far enough down a feeder to leave the voltage standing, and slowly fading."""
-    later = change.settled + 3 * _CYCLE
-    if later >= len(change.rows) or abs(change.after[V1]) < 0.7 or abs(change.step[I1]) < 0.05:
+    """A reactive current that fades cycle by cycle, while the voltage stands. A breaker would end it at a stroke."""
+    cycles = change.rows[change.settled :: _CYCLE][:4]
+    if len(cycles) < 4 or abs(change.after[V1]) < 0.7 or abs(change.step[V0]) > 0.03:
         return False
-    lag_deg = math.degrees(cmath.phase(change.after[V1] * change.step[I1].conjugate()))
-    fading = abs(change.rows[later, I1] - change.before[I1]) / abs(change.step[I1])
-    return bool(lag_deg > 65.0 and 0.15 < fading < 0.95 and abs(change.step[V0]) < 0.03)
+    faded = -np.diff(cycles[:, I1] * cycles[:, V1].conj())
+    reactive = -faded.imag
+    steadily = reactive.min() > max(0.005, 0.005 * abs(change.step[I1]), 0.1 * reactive.max())
+    return bool(steadily and reactive.sum() > abs(faded.real.sum()))

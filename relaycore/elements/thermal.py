@@ -7,6 +7,7 @@ from relaycore.measure.clock import TICKS_PER_CYCLE, Clock
 from relaycore.measure.sequence import PHASES
 
 RESET_K = 2.0
+UPDATING_INDEX = 1  # early, so that a trace starts at the initial temperature
 
 
 @record
@@ -42,7 +43,7 @@ def heat_conductor(
     """
     for phase in range(PHASES):
         state.squares[phase] += values[first_lane + phase] * values[first_lane + phase]
-    if clock.index == TICKS_PER_CYCLE - 1:
+    if clock.index == UPDATING_INDEX:
         hottest_c = config.ambient_c
         for phase in range(PHASES):
             above_air_k = config.initial_c - config.ambient_c + state.rise_k[phase]

@@ -4,7 +4,7 @@ from firmware_sim.grid.systems import Fault, Switching
 from firmware_sim.grid.tables.events import Event
 from firmware_sim.validation.draw import Draw
 from firmware_sim.validation.families._feeder import feeder_system
-from firmware_sim.validation.family import Case, Expect, Family, Plot, extreme
+from firmware_sim.validation.family import Case, Expect, Facts, Family, Plot, extreme
 
 _SURELY_SEEN_OHM = 100.0  # above this, no answer is as good as the right one
 _DELAY_S = 0.05
@@ -25,7 +25,7 @@ def case(draw: Draw) -> Case:
     else:
         events.append(Switching(breaker="BO", action="open", at_s=draw.uniform(0.2, 0.35)))
         expect = [Expect(False, ("32GF", "32TF", "67NT"))]
-    facts = {"network": f"{system.earthing}, {'own feeder' if own else 'neighbour'}", "fault_ohm": ohm}
+    facts: Facts = {"network": f"{system.earthing}, {'own feeder' if own else 'neighbour'}", "fault_ohm": ohm}
     return Case(system.scenario(*events, closed_loop=True, duration_s=0.6), expect, facts)
 
 

@@ -7,7 +7,7 @@ from firmware_sim.grid.tables.events import Event
 from firmware_sim.grid.tables.fields import ratio_of
 from firmware_sim.validation.draw import Draw
 from firmware_sim.validation.families._feeder import feeder_system
-from firmware_sim.validation.family import Case, Expect, Family, Plot
+from firmware_sim.validation.family import Case, Expect, Facts, Family, Plot
 
 
 def case(draw: Draw) -> Case:
@@ -33,7 +33,7 @@ def case(draw: Draw) -> Case:
             limit_a = ratio_of(system.ct_ratio)[0] * draw.uniform(20, 40)
             probe["ct"] = draw.ct(system.ct_ratio, limit_a, draw.uniform(0, 0.6))
     expect = Expect(True, "50PT", latest_s=0.06) if own else Expect(False, "67P")
-    facts = {"fault": f"{'ahead' if own else 'behind'}, {system.earthing}", "position": position}
+    facts: Facts = {"fault": f"{'ahead' if own else 'behind'}, {system.earthing}", "position": position}
     return Case(parse_scenario(tables), expect, facts)
 
 
