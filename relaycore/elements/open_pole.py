@@ -4,6 +4,7 @@ from typing import Annotated
 
 from relaycore.kernel import kernel, record
 from relaycore.logic.timer import Timer, on_delay
+from relaycore.measure.disturbance import Disturbance
 from relaycore.measure.phasor import largest_squared, smallest_squared, squared
 from relaycore.measure.sequence import NEXT_PHASE, PHASES, PREVIOUS_PHASE
 from relaycore.measure.terminal import Line, Terminal
@@ -21,7 +22,9 @@ class OpenPoles:
 
 
 @kernel
-def open_poles(state: OpenPoles, line: Line, terminal: Terminal, tripped_poles: int, tick_s: float) -> int:
+def open_poles(
+    state: OpenPoles, line: Line, terminal: Terminal, disturbance: Disturbance, tripped_poles: int, tick_s: float
+) -> int:
     """A pole without current is open if this relay tripped it, if its voltage is gone, or if it alone lost its load.
 
     No current alone proves nothing: the healthy phases of an unloaded line carry none in a fault.
@@ -36,15 +39,17 @@ def open_poles(state: OpenPoles, line: Line, terminal: Terminal, tripped_poles: 
         return 0
     state.since_loaded_s = max(state.since_loaded_s - tick_s, 0.0)
     dead = DEAD_PU * DEAD_PU * line.nominal_v * line.nominal_v
+    # A fault can cancel a light load in a healthy phase, but then another phase's current has risen.
+    risen = disturbance.age > 0 and largest_squared(current) > 2.25 * squared(disturbance.before.positive_a)
     for phase in range(PHASES):
         bit = 1 << phase
         idle = squared(current[phase]) < 0.25 * least
         live = squared(terminal.voltage.phase[phase]) > dead
         others = min(squared(current[NEXT_PHASE[phase]]), squared(current[PREVIOUS_PHASE[phase]]))
-        alone = state.since_loaded_s > 0.0 and others > least
+        alone = state.since_loaded_s > 0.0 and others > least and not risen
         confirmed = on_delay(state.confirming[phase], idle and (alone or not live), CONFIRM_S, tick_s)
         if confirmed or (idle and (tripped_poles & bit) != 0):
             state.poles |= bit
-        elif squared(current[phase]) > least or (live and largest_squared(current) < least):
+        elif squared(current[phase]) > least or (live and (risen or largest_squared(current) < least)):
             state.poles &= ~bit
     return state.poles

@@ -21,6 +21,8 @@ STILL_IN_FAULT_S = 0.15
 STILL_S = 1.0
 UNBALANCED_STEPS = 6
 UNBALANCED_RATIO_SQUARED = 0.25**2
+# Unbalance lifts the block only once it rivals the swing's current. Sooner, a fault elsewhere would let the swing trip.
+RELEASING_RATIO = 0.6
 WAY_OUT_PU = 0.5  # 240 degrees, where the breaker's recovery voltage has fallen
 SWING_INDEX = 3  # of each quarter cycle
 
@@ -73,10 +75,14 @@ def power_swing(
     smooth = moving and abs(step - state.last_step_pu) < 0.5 * abs(step)
     unbalanced = not pole_open and squared(terminal.current.negative) > UNBALANCED_RATIO_SQUARED * size_a * size_a
     state.smooth_steps = min(state.smooth_steps + 1, SMOOTH_STEPS) if smooth and not unbalanced else 0
-    state.unbalanced_steps = min(state.unbalanced_steps + 1, UNBALANCED_STEPS) if unbalanced else 0
+    faulted = (
+        unbalanced
+        and magnitude(terminal.current.negative) + magnitude(terminal.current.zero) > RELEASING_RATIO * size_a
+    )
+    state.unbalanced_steps = min(state.unbalanced_steps + 1, UNBALANCED_STEPS) if faulted else 0
     # Between two slips the current passes through zero and the centre voltage jumps; that is still the swing.
     state.still_s = 0.0 if state.smooth_steps >= SMOOTH_STEPS else min(state.still_s + elapsed_s, STILL_S)
-    if state.smooth_steps >= SMOOTH_STEPS and abs(centre_pu) < WIDE_ANGLE_PU:
+    if state.smooth_steps >= SMOOTH_STEPS and ARC_PU < abs(centre_pu) < WIDE_ANGLE_PU:
         if not out.swinging:
             state.leaving = 0.0
         out.swinging = True

@@ -19,8 +19,8 @@ BACKGROUND_MARGIN = 6.0
 
 # How wrong a voltage phasor may be, for each volt by which the waveform differs from that of a cycle before. For the
 # first cycle that difference is the fault's own step. After it, all of it is transient, such as a CVT's.
-DOUBT_OF_STEP = 0.12
-DOUBT_OF_TRANSIENT = 0.5
+DOUBT_OF_STEP = 0.16
+DOUBT_OF_TRANSIENT = 0.65
 STEP_TICKS = TICKS_PER_CYCLE + 3
 DOUBT_DECAY = math.exp(-2.5 / TICKS_PER_CYCLE)  # slow enough to bridge the difference's zero crossings
 

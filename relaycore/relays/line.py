@@ -20,7 +20,7 @@ from relaycore.logic.pilot import NO_PILOT, pilot_scheme
 from relaycore.logic.pole_trip import trip_poles
 from relaycore.logic.recloser import reclose
 from relaycore.logic.zone_timers import time_zone
-from relaycore.measure.clock import MOST_TICKS_PER_SAMPLE, finish_tick, windows_are_full
+from relaycore.measure.clock import MOST_TICKS_PER_SAMPLE, TICKS_PER_CYCLE, finish_tick, windows_are_full
 from relaycore.measure.dft import phasor_of, read_phases, slide, transform
 from relaycore.measure.disturbance import seed_snapshots, watch_for_disturbance
 from relaycore.measure.frequency import track_frequency
@@ -61,7 +61,7 @@ def supervise_line(config: LineConfig, state: LineState) -> None:
     disturbance = state.disturbance
     remember(terminal.memory, terminal.voltage.positive, line.nominal_v, clock.tick_s)
     watch_for_disturbance(disturbance, line, terminal, state.window, clock.index)
-    out.pole_open = open_poles(state.open_poles, line, terminal, state.trip.poles, clock.tick_s) != 0
+    out.pole_open = open_poles(state.open_poles, line, terminal, disturbance, state.trip.poles, clock.tick_s) != 0
     if config.watches_potential:
         out.potential_lost = loss_of_potential(
             state.potential, line, terminal, disturbance, out.pole_open, clock.tick_s
@@ -90,12 +90,12 @@ def run_distance(config: LineConfig, state: LineState) -> int:
     blocked = out.potential_lost or (out.swing.swinging and config.swing.blocks)
     direction = state.directional.overall
     # While the window fills, the phasors can point the wrong way; the incremental element cannot.
-    contradicted = direction == FORWARD and out.transient.reverse
+    contradicted = direction == FORWARD and out.transient.reverse and state.disturbance.age <= TICKS_PER_CYCLE
     loops = 0
     if not (blocked or out.load or contradicted or direction == UNDECIDED):
         loops = select_loops(line, terminal, state.open_poles.poles)
     locate_in_zones(config.distance, state.distance, line, terminal, loops, direction, state.disturbance.doubt_v)
-    forward = out.transient.forward and not (blocked or out.pole_open)
+    forward = out.transient.forward and direction == FORWARD and not (blocked or out.pole_open)
     fast = fast_zone(
         config.fast_zone, state.fast_zone, line, terminal, state.disturbance, state.window, state.clock.index, forward
     )

@@ -7,7 +7,7 @@ from firmware_sim.grid.tables.plant import Change
 from firmware_sim.validation.draw import Draw
 from firmware_sim.validation.family import Case, Expect, Family, Plot
 
-_EVENTS = ("wide swing", "pole slip", "pole slip, out-of-step trip", "fault during a swing")
+_EVENTS = ("wide swing", "pole slip", "pole slip, out-of-step trip", "fault during a swing", "fault elsewhere")
 
 
 def case(draw: Draw) -> Case:
@@ -35,8 +35,14 @@ def case(draw: Draw) -> Case:
         scenario = system.scenario(duration_s=0.1 + 1.2 / swing.frequency_hz)
         return Case(scenario, Expect(False), {"event": event, **facts}, start_s=0.1)
     at_s = 0.1 + draw.uniform(0.1, 0.9) / swing.frequency_hz
+    if event == "fault elsewhere":
+        place = {"line": draw.choice(["behind", "beyond"]), "position": draw.uniform(0.1, 0.6)}
+        fault = Fault(type=draw.choice(FAULT_TYPES), at_s=at_s, duration_s=0.08, **place)
+        return Case(system.scenario(fault, duration_s=at_s + 0.4), Expect(False), {"event": event, **facts})
     fault = Fault(type=draw.choice(FAULT_TYPES), line="line", position=draw.uniform(0, 0.6), at_s=at_s)
-    return Case(system.scenario(fault, duration_s=at_s + 0.6), Expect(True), {"event": event, **facts})
+    return Case(
+        system.scenario(fault, duration_s=0.2 + 1 / swing.frequency_hz), Expect(True), {"event": event, **facts}
+    )
 
 
 FAMILY = Family("Power swings and pole slips", "line", case, rows="event", plots=[Plot("slip_hz", series="event")])

@@ -1,0 +1,121 @@
+"""The line relay on the transient simulator."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from firmware_sim.grid import parse_scenario, simulate
+from firmware_sim.grid.systems import FAULT_TYPES, Fault, LineSystem, Switching
+from firmware_sim.grid.tables.plant import Change
+
+kinds, angles = st.sampled_from(FAULT_TYPES), st.floats(0, 360)
+DELAY_S = 0.005
+
+
+def after_s(result, signal="TRIP", relay="S"):
+    rise_s = result.first_s(relay, signal)
+    return rise_s and rise_s - result.inception_s
+
+
+def both_ends(line, *events, channel=None, seconds=0.3, **system):
+    overrides = {"line": {"channel_delay_s": DELAY_S, **line}}
+    link = {"relays": ["S", "R"], "delay_s": DELAY_S, **(channel or {})}
+    tables = LineSystem(both_ends=True, overrides=overrides, **system).tables(
+        *events, duration_s=seconds, channel=[link]
+    )
+    for relay in tables["relay"]:
+        breakers = [f"B{relay['name']}"]
+        relay["output"] = [{"signal": f"TRIP_{pole}", "breakers": breakers, "poles": pole} for pole in "ABC"]
+        relay["output"].append({"signal": "CLOSE", "breakers": breakers, "action": "close"})
+    return simulate(parse_scenario(tables))
+
+
+@given(kinds, angles, st.sampled_from(["line", "behind"]), st.floats(0, 0.6))
+def test_the_incremental_element_is_right_and_quick(kind, angle_deg, line, position):
+    fault = Fault(type=kind, line=line, position=position, angle_deg=angle_deg)
+    result = simulate(LineSystem().scenario(fault, duration_s=0.14))
+    right, wrong = ("32TF", "32TR") if line == "line" else ("32TR", "32TF")
+    near_a_zero = min(angle_deg % 180, -angle_deg % 180) < 35  # where a fault changes next to nothing at first
+    assert after_s(result, right) < (0.005 if near_a_zero else 0.002)
+    assert after_s(result, wrong) is None
+
+
+@given(kinds, angles, st.floats(0, 0.4), st.floats(-25, 25))
+def test_zone_1_trips_a_near_fault_in_about_half_a_cycle(kind, angle_deg, position, load_deg):
+    fault = Fault(type=kind, line="line", position=position, angle_deg=angle_deg)
+    result = simulate(LineSystem(sir=0.5, length_km=60, load_angle_deg=load_deg).scenario(fault, duration_s=0.15))
+    assert after_s(result) == after_s(result, "21HS") < 0.012
+
+
+@pytest.mark.parametrize(
+    "line",
+    [{"pilot": {"scheme": "permissive"}}, {"pilot": {"scheme": "blocking"}}, {"differential": {"enabled": True}}],
+)
+def test_a_scheme_clears_the_far_end_at_once_and_holds_for_a_fault_beyond(line):
+    inside = both_ends(line, Fault(type="BC", line="line", position=0.95), channel={"loss": 0.02})
+    assert after_s(inside) < 0.045
+    beyond = both_ends(line, Fault(type="BC", line="beyond", position=0.02, duration_s=0.15), channel={"loss": 0.02})
+    assert beyond.first_s("S", "21P2")
+    assert not any(run.trip.any() for run in beyond.runs.values())
+
+
+@pytest.mark.parametrize("line", [{"pilot": {"scheme": "blocking"}}, {"differential": {"enabled": True}}])
+def test_a_channel_that_fails_trips_nothing(line):
+    fault = Fault(type="ABC", line="beyond", position=0.02, duration_s=0.15)
+    result = both_ends(line, fault, channel={"outages_s": [[0.09, 0.16]]})
+    assert not any(run.trip.any() for run in result.runs.values())
+
+
+def test_a_current_reversal_does_not_trip_the_healthy_line():
+    events = Fault(type="AG", line="parallel", position=0.03), Switching(breaker="PS", action="open", at_s=0.15)
+    line, slow = {"zone2": {"reach": 2.5}, "zone3": {"reach": 2.5}}, {"delay_s": 0.02}
+    guarded = both_ends(line | {"pilot": {"scheme": "permissive"}}, *events, channel=slow, seconds=0.23)
+    assert not any(run.trip.any() for run in guarded.runs.values())
+    bare = both_ends(line | {"pilot": {"scheme": "permissive", "reversal_s": 0}}, *events, channel=slow, seconds=0.23)
+    assert any(run.trip.any() for run in bare.runs.values())
+
+
+def test_an_end_without_a_source_echoes_and_trips():
+    fault = Fault(type="BC", line="line", position=0.95)
+    assert after_s(both_ends({"pilot": {"scheme": "permissive"}}, fault, remote_sir=None)) is None
+    result = both_ends({"pilot": {"scheme": "permissive", "weak_infeed": True}}, fault, remote_sir=None)
+    assert after_s(result, "WEAK_INFEED", "R") < after_s(result) < 0.07
+
+
+@pytest.mark.parametrize("vt_side", ["bus", "line"])
+def test_a_passing_fault_opens_and_recloses_one_pole(vt_side):
+    line = {"single_pole": True, "recloser": {"dead_times_s": [0.4]}}
+    fault = Fault(type="BG", line="line", position=0.5, duration_s=0.1)
+    result = both_ends(line, fault, seconds=0.9, vt_side=vt_side, load_angle_deg=25)
+    for run in result.runs.values():
+        assert [run.signal(f"TRIP_{pole}").any() for pole in "ABC"] == [False, True, False]
+        assert run.signal("POLE_OPEN")[1000:2400].all()
+        assert not run.signal("POLE_OPEN")[-1]
+    assert np.abs(result["IB"][-96:]).max() == pytest.approx(np.abs(result["IB"][:96]).max(), rel=0.05)
+
+
+@pytest.mark.parametrize("second", [(), (Fault(type="CG", line="line", position=0.3, at_s=0.3),)])
+def test_a_lasting_or_a_second_fault_opens_all_poles(second):
+    line = {"single_pole": True, "recloser": {"dead_times_s": [0.4]}}
+    result = both_ends(line, Fault(type="BG", line="line", position=0.5), *second, seconds=0.8, load_angle_deg=25)
+    assert result.first_s("S", "TRIP_A") == pytest.approx(0.32 if second else 0.58, abs=0.04)
+    assert result.runs["S"].signal("79LO")[-1] != bool(second)
+
+
+@pytest.mark.parametrize(("stuck", "fails"), [({}, False), ({"BS": "A"}, True)])
+def test_breaker_failure(stuck, fails):
+    line = {"breaker_failure": {"enabled": True}}
+    result = both_ends(line, Fault(type="AG", line="line", position=0.2), stuck_breakers=stuck)
+    assert after_s(result, "BF_TRIP") == (pytest.approx(after_s(result) + 0.15, abs=0.002) if fails else None)
+
+
+def test_a_pole_slip_is_blocked_and_can_trip_on_the_way_out():
+    def slip(**power_swing):
+        system = LineSystem(slip=Change(at_s=0.1, frequency_hz=52), overrides={"line": {"power_swing": power_swing}})
+        return simulate(system.scenario(duration_s=0.55))
+
+    assert slip().first_s("S") is None
+    # From 10 degrees at 720 a second, 180 is passed at 0.346 s and 240 at 0.43 s.
+    assert 0.25 < slip(block=False).first_s("S") < 0.38
+    assert slip(trip=True).first_s("S") == pytest.approx(0.44, abs=0.02)

@@ -1,0 +1,114 @@
+"""From a simulated record to the fault's type, direction and distance, at one end and at two."""
+
+import json
+
+import numpy as np
+import pytest
+import tomli_w
+from hypothesis import given
+from hypothesis import strategies as st
+
+from firmware_sim.grid import simulate
+from firmware_sim.grid.systems import FAULT_TYPES, BlownFuse, Fault, LineSystem, Swing, Switching
+from firmware_sim.playback import replay
+from firmware_sim.records import Analog, write_comtrade
+
+CHANNELS = ["VA", "VB", "VC", "IA", "IB", "IC"]
+
+
+def save(path, system, samples, rate_hz=4800):
+    analog = [Analog(name, unit="V" if name[0] == "V" else "A") for name in CHANNELS]
+    write_comtrade(path, analog, np.ascontiguousarray(samples), rate_hz, 50)
+    path.with_suffix(".toml").write_text(tomli_w.dumps(system.settings()))
+    return path
+
+
+def recorded(folder, system, *events, **keys):
+    return save(folder / "event.cfg", system, simulate(system.scenario(*events, **keys), False).columns(*CHANNELS))
+
+
+@given(
+    kind=st.sampled_from(FAULT_TYPES),
+    position=st.floats(0, 1),
+    angle_deg=st.floats(0, 360),
+    sir=st.sampled_from([0.2, 1, 5]),
+    load_deg=st.floats(-20, 20),
+    actual_hz=st.floats(49.5, 50.5),
+)
+def test_a_fault_ahead_is_named_and_located(tmp_path, kind, position, angle_deg, sir, load_deg, actual_hz):
+    system = LineSystem(sir=sir, load_angle_deg=load_deg, actual_hz=actual_hz)
+    fault = Fault(type=kind, line="line", position=position, angle_deg=angle_deg, resistance_ohm=0.3)
+    found = replay(recorded(tmp_path, system, fault)).fault
+    assert (found.type, found.direction) == (kind, "forward")
+    assert found.distance_km == pytest.approx(100 * position, abs=1)
+
+
+@given(
+    kind=st.sampled_from(FAULT_TYPES),
+    ohms=st.floats(0, 80),
+    line=st.sampled_from(["line", "behind"]),
+    load_deg=st.floats(-20, 20),
+)
+def test_a_resistive_fault_keeps_its_type_and_direction(tmp_path, kind, ohms, line, load_deg):
+    resistance = {"earth_ohm": ohms} if kind.endswith("G") else {"resistance_ohm": ohms / 4}
+    fault = Fault(type=kind, line=line, position=0.4, **resistance)
+    found = replay(recorded(tmp_path, LineSystem(load_angle_deg=load_deg), fault)).fault
+    assert (found.type, found.direction) == (kind, "forward" if line == "line" else "reverse")
+    assert (found.distance_km is None) == (line == "behind")
+
+
+@pytest.mark.parametrize(
+    ("system", "events"),
+    [
+        (LineSystem(), []),
+        (LineSystem(actual_hz=46), []),
+        (LineSystem(), [Switching(breaker="BS", action="open")]),
+        (LineSystem(vt_side="line"), [Switching(breaker="BS", action="open", poles="B")]),
+        (LineSystem(vt_side="line", open_breakers=["BR"]), [Switching(breaker="BS", action="close")]),
+        (LineSystem(parallel=True), [Switching(breaker="PS", action="open")]),
+        (LineSystem(), [BlownFuse(probe="V")]),
+        (LineSystem(swing=Swing(at_s=0.1, angle_deg=140, frequency_hz=1.5)), []),
+    ],
+)
+def test_what_is_no_fault_is_not_called_one(tmp_path, system, events):
+    result = replay(recorded(tmp_path, system, *events, duration_s=0.7))
+    assert (result.fault, result.trip) == (None, False)
+
+
+def test_the_first_fault_is_described_wherever_it_lies_in_a_long_record(tmp_path):
+    first = Fault(type="CG", line="behind", position=0.1, at_s=13.64, duration_s=0.06)
+    second = Fault(type="AB", line="line", position=0.3, at_s=13.9)
+    result = replay(recorded(tmp_path, LineSystem(), first, second, duration_s=14, step_us=200))
+    assert (result.fault.type, result.fault.direction) == ("CG", "reverse")
+    assert 13.9 < result.trip_time_s < 13.92
+
+
+def test_a_record_that_starts_in_the_fault(tmp_path):
+    system = LineSystem(load_angle_deg=0)
+    samples = simulate(system.scenario(Fault(type="BC", line="line", position=0.4)), False).columns(*CHANNELS)
+    found = replay(save(tmp_path / "late.cfg", system, samples[700:])).fault
+    assert (found.type, found.distance_km) == ("BC", pytest.approx(40, abs=1))
+
+
+@pytest.mark.parametrize(
+    ("kind", "line", "ohms"), [("AG", "line", 60), ("ABC", "line", 5), ("CAG", "line", 10), ("AG", "beyond", 0)]
+)
+def test_two_ends_with_other_clocks_and_rates(cli, tmp_path, kind, line, ohms):
+    system = LineSystem(both_ends=True, load_angle_deg=25, remote_source_angle_deg=70, actual_hz=49.8)
+    result = simulate(
+        system.scenario(Fault(type=kind, line=line, position=0.3, resistance_ohm=ohms, at_s=0.2), duration_s=0.4), False
+    )
+    near = save(tmp_path / "near.cfg", system, result.columns(*CHANNELS))
+    far = save(tmp_path / "far.cfg", system, result.columns(*(n[0] + "R" + n[1] for n in CHANNELS))[257::3], 1600)
+    pair = json.loads(cli("pair", near, far, "--json").out)
+    assert pair["offset_s"] == pytest.approx(-257 / 4800, abs=2e-5)
+    assert pair["distance_km"] == (pytest.approx(30, abs=0.3) if line == "line" else None)
+    for end in ("near", "far"):
+        assert any(event["signal"] == "87L" for event in pair[end]["events"]) == (line == "line")
+
+
+def test_a_pair_without_a_fault_is_refused(cli, tmp_path):
+    record = recorded(tmp_path, LineSystem())
+    done = cli("pair", record, record)
+    assert done.status == 1
+    assert "event.cfg: holds no fault" in done.err
