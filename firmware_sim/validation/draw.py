@@ -9,6 +9,7 @@ from typing import Any
 from firmware_sim.grid.systems import Ct, Cvt, FeederSystem, LineSystem, TransformerSystem
 from firmware_sim.grid.systems.base import System
 from firmware_sim.grid.tables.fields import ratio_of
+from firmware_sim.validation.own_relay import fit_to
 from relaycore.settings import parse_settings
 from relaycore.settings.overrides import merged
 
@@ -30,7 +31,6 @@ _TRANSFORMERS = (
 _LINE_SIEMENS_PER_KM = 3.6e-6
 _MOST_VOLTAGE_RISE = 0.08
 _MOST_LOAD_ANGLE_DEG = 35.0
-_PROBES = {"polarising_current": "IPOL", "parallel_current": "IPAR"}
 
 
 class Draw(random.Random):
@@ -41,7 +41,7 @@ class Draw(random.Random):
 
     def __init__(self, seed: str, settings: Mapping[str, Any] | None, overrides: Mapping[str, Any]) -> None:
         super().__init__(seed)
-        self._user, self._overrides = settings, overrides
+        self._own, self._overrides = fit_to(settings) if settings else None, overrides
 
     def log_uniform(self, low: float, high: float) -> float:
         return math.exp(self.uniform(math.log(low), math.log(high)))
@@ -77,46 +77,22 @@ class Draw(random.Random):
 
     def line(self, load_pu: float = 0.0, **keys: Any) -> LineSystem:
         """`load_pu` is the current into the line at S against the CT's rating, as far as the load angle allows."""
-        plate: dict[str, Any]
         weakest_sir = max(keys.get("sir", 1.0), keys.get("remote_sir") or 0.0)
-        if self._user:
-            own = parse_settings(self._user).line
-            assert own is not None
-            plate = {"kv": own.kv, "length_km": own.length_km, "z1_ohm": own.z1, "z0_ohm": own.z0}
-            plate |= {"ct_ratio": own.ct, "vt_ratio": own.vt, "c1_nf_per_km": own.capacitance_nf_km}
-            plate["polarising_ct"] = own.polarising_current is not None
-            if own.z0m_ohm:
-                plate |= {"parallel": True, "mutual": abs(own.z0m / own.z0)}
-        else:
-            kv, lengths_km, z1_ohm, z0_ohm, ct_ratio = self.choice(_LINES)
-            # Weak sources go with short lines, whose charging current they can carry.
-            longest_km = math.sqrt(_MOST_VOLTAGE_RISE / (weakest_sir * abs(z1_ohm) * _LINE_SIEMENS_PER_KM))
-            km = max(1, round(min(self.uniform(*lengths_km), longest_km)))
-            plate = {"kv": kv, "length_km": km, "z1_ohm": z1_ohm * km, "z0_ohm": z0_ohm * km, "ct_ratio": ct_ratio}
+        kv, lengths_km, z1_ohm, z0_ohm, ct_ratio = self.choice(_LINES)
+        # Weak sources go with short lines, whose charging current they can carry.
+        longest_km = math.sqrt(_MOST_VOLTAGE_RISE / (weakest_sir * abs(z1_ohm) * _LINE_SIEMENS_PER_KM))
+        km = max(1, round(min(self.uniform(*lengths_km), longest_km)))
+        plate = {"kv": kv, "length_km": km, "z1_ohm": z1_ohm * km, "z0_ohm": z0_ohm * km, "ct_ratio": ct_ratio}
         return _loaded(LineSystem(**self._keys(plate, {"load_angle_deg": 0.0, **keys})), load_pu, weakest_sir)
 
     def transformer(self, **keys: Any) -> TransformerSystem:
-        if self._user:
-            own = parse_settings(self._user).transformer
-            assert own is not None
-            plate = {"mva": own.mva, "kv": [winding.kv for winding in own.winding], "vector_group": own.vector_group}
-            plate["ct_ratios"] = [winding.ct for winding in own.winding]
-        else:
-            plate = dict(zip(("mva", "kv", "vector_group", "x_pu"), self.choice(_TRANSFORMERS), strict=True))
+        plate = dict(zip(("mva", "kv", "vector_group", "x_pu"), self.choice(_TRANSFORMERS), strict=True))
         return TransformerSystem(**self._keys(plate, keys))
 
     def feeder(self, **keys: Any) -> FeederSystem:
-        if self._user:
-            own = parse_settings(self._user).relay.model_dump()
-            plate = {
-                "kv": own["kv"],
-                "earthing": own["earthing"],
-                "ct_ratio": own["ct"],
-                "with_voltages": bool(own["vt"]),
-            }
-        else:
-            plate = {"earthing": self.choice(["solid", "resistor", "isolated", "petersen"])}
-        return FeederSystem(**self._keys(plate, keys))
+        return FeederSystem(
+            **self._keys({"earthing": self.choice(["solid", "resistor", "isolated", "petersen"])}, keys)
+        )
 
     @staticmethod
     def settings(system: System) -> Any:
@@ -125,9 +101,9 @@ class Draw(random.Random):
 
     def _keys(self, nameplate: dict[str, Any], keys: dict[str, Any]) -> dict[str, Any]:
         """A user's nameplate wins over the family's choice, which wins over a built-in one."""
-        overrides = merged(merged(_without_channels(self._user or {}), keys.get("overrides", {})), self._overrides)
-        if self._user:
-            return {**keys, **nameplate, "frequency_hz": self._user["frequency_hz"], "overrides": overrides}
+        overrides = merged(merged(self._own.settings if self._own else {}, keys.get("overrides", {})), self._overrides)
+        if self._own:
+            return {**keys, **self._own.nameplate, "overrides": overrides}
         return {"frequency_hz": self.choice([50, 60]), **nameplate, **keys, "overrides": overrides}
 
 
@@ -142,15 +118,3 @@ def _loaded(system: LineSystem, load_pu: float, weakest_sir: float) -> LineSyste
         load_angle_deg=system.load_angle_deg or max(-_MOST_LOAD_ANGLE_DEG, min(_MOST_LOAD_ANGLE_DEG, angle_deg)),
         c1_nf_per_km=min(system.c1_nf_per_km, most_nf / system.length_km),
     )
-
-
-def _without_channels(settings: Any) -> Any:
-    """The settings, less what ties them to one recorder: the system names its own channels, in rotation ABC."""
-    if isinstance(settings, list):
-        return [_without_channels(item) for item in settings]
-    if isinstance(settings, Mapping):
-        dropped = ("currents", "voltages", "record", "rotation")
-        return {
-            key: _PROBES.get(key) or _without_channels(value) for key, value in settings.items() if key not in dropped
-        }
-    return settings

@@ -21,6 +21,7 @@ class LineSystem(System):
 
     Faults go on the buses "S" and "R", or along the four lines. "behind" and "beyond" are dead-ended copies of the
     line, whose positions count from their bus. Relay "S" reads VA to IC, and relay "R" reads VRA to IRC.
+    Its own IPAR and IPOL are IPARR and IPOLR.
     """
 
     kv: float = 220
@@ -38,7 +39,7 @@ class LineSystem(System):
     load_angle_deg: float = 10  # how far source S leads source R
     remote_load_mw: float = 0
     parallel: bool = False  # also adds IPAR, its residual current at S
-    mutual: float = 0.6  # Z0m / Z0
+    mutual: complex = 0.6  # Z0m / Z0
     swing: Swing | None = None  # of source S
     slip: Change | None = None  # of source S alone, so that it slips poles
     ct_ratio: str = "1200:5"
@@ -49,10 +50,18 @@ class LineSystem(System):
     vt_side: Literal["bus", "line"] = "bus"
     polarising_ct: bool = False  # adds IPOL, from earth into the star point of source S
     both_ends: bool = False  # adds relay "R"
+    channel_delay_s: float | None = None  # joins the two relays
 
     @property
     def line_ohms(self) -> tuple[complex, complex]:
         return self.z1_ohm or _Z1_OHM_PER_KM * self.length_km, self.z0_ohm or _Z0_OHM_PER_KM * self.length_km
+
+    def settings(self, relay: str | None = None) -> Tables:
+        settings = super().settings(relay)
+        for key in ("parallel_current", "polarising_current"):
+            if relay == "R" and settings["line"].get(key) in ("IPAR", "IPOL"):
+                settings["line"] = {**settings["line"], key: settings["line"][key] + "R"}
+        return settings
 
     def _network(self, named: Collection[str]) -> Tables:
         z1_ohm, z0_ohm = self.line_ohms
@@ -71,15 +80,15 @@ class LineSystem(System):
             {"name": "load", "bus": "R", "kv": self.kv, "mw": self.remote_load_mw, "mvar": self.remote_load_mw / 4}
         ]
         probes = self._probes("S", "", self.ct) + (self._probes("R", "R", self.remote_ct) if self.both_ends else [])
-        residual = {"ratio": self.ct_ratio, "connection": "residual"}
-        probes += [{"name": "IPAR", "into": "PS", **residual}] if self.parallel else []
-        probes += [{"name": "IPOL", "neutral": "source S", "ratio": self.ct_ratio}] if self.polarising_ct else []
         return {
             "source": self._sources(abs(z1_ohm)),
             "line": lines,
             "breaker": breakers,
             "load": loads if self.remote_load_mw else [],
             "probe": probes,
+            "channel": []
+            if self.channel_delay_s is None
+            else [{"relays": ["S", "R"], "delay_s": self.channel_delay_s}],
         }
 
     def _sources(self, line_ohm: float) -> list[Tables]:
@@ -98,10 +107,22 @@ class LineSystem(System):
 
     def _probes(self, end: str, suffix: str, ct: Ct | None) -> list[Tables]:
         voltage_bus = end if self.vt_side == "bus" else f"line {end}"
-        return [
+        current = {"ratio": self.ct_ratio}
+        probes: list[Tables] = [
             {"name": f"V{suffix}", "bus": voltage_bus, "ratio": self._vt_ratio, "cvt": self.cvt},
-            {"name": f"I{suffix}", "bus": end, "into": f"B{end}", "ratio": self.ct_ratio, "ct": ct},
+            {"name": f"I{suffix}", "bus": end, "into": f"B{end}", "ct": ct, **current},
         ]
+        if self.parallel:
+            probes.append({"name": f"IPAR{suffix}", "into": f"P{end}", "connection": "residual", **current})
+        if self.polarising_ct:
+            # With no source there, the far end has no current but what the line's CTs carry.
+            star = (
+                {"neutral": f"source {end}"}
+                if end == "S" or self.remote_sir
+                else {"into": "BR", "connection": "residual"}
+            )
+            probes.append({"name": f"IPOL{suffix}", **star, **current})
+        return probes
 
     @property
     def _vt_ratio(self) -> str:
