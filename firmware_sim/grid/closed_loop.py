@@ -18,6 +18,8 @@ from relaycore.runtime.run import Event, Run
 from relaycore.settings import Settings, parse_settings
 from relaycore.text import nearest
 
+_MOST_LOGGED = 500_000_000
+
 
 class _Wire(NamedTuple):
     signal: int
@@ -61,6 +63,9 @@ class ClosedLoop:
             self._signals[name] = {label: index for index, label in enumerate(wiring.labels.values(), len(signals))}
             first_address = wiring.signals.ctypes.data
             signals += [(first_address + offset, 0, 0) for offset in wiring.labels]
+        if scenario.sample_count * len(signals) > _MOST_LOGGED:
+            longest_s = _MOST_LOGGED / len(signals) / scenario.sample_rate_hz
+            raise InputError(f"duration_s: the signals of these relays can be logged for at most {longest_s:.0f} s")
         links, lost = self._links()
         self.control = Control(
             relays=np.array(records, RELAY),

@@ -151,6 +151,8 @@ def test_an_impossible_transformer(keys, message):
 def test_size_limits():
     with pytest.raises(InputError, match="limit of 50,000,000 values"):
         LineSystem().scenario(duration_s=3600)
+    with pytest.raises(InputError, match="can be logged for at most"):
+        simulate(LineSystem(both_ends=True).scenario(duration_s=850))
     tables = LineSystem(parallel=True).tables(Fault(type="AG", bus="S"))
     tables["line"][0]["sections"] = 100
     with pytest.raises(InputError, match="'parallel' takes the network past the limit of 600 nodes"):

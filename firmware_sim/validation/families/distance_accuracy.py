@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from dataclasses import replace
 
 from firmware_sim.grid.systems import FAULT_TYPES
 from firmware_sim.validation.draw import Draw
@@ -15,7 +16,9 @@ _PLAIN_CIRCLE = {"distance": {"polarisation": "self", "load_encroachment": False
 def case(draw: Draw) -> Case:
     test = draw.choice(["zone 1", "zone 2", "mho circle"])
     on_circle, zone = test == "mho circle", 2 if test == "zone 2" else 1
-    system = draw.line(remote_sir=None, sir=0.5, overrides={"line": _PLAIN_CIRCLE} if on_circle else {})
+    # With capacitance, the impedance at a long line's terminal would not be that of the distance.
+    own = {"capacitance_nf_km": 0, **(_PLAIN_CIRCLE if on_circle else {})}
+    system = replace(draw.line(remote_sir=None, sir=0.5, overrides={"line": own}), c1_nf_per_km=0)
     settings, line_ohm = draw.settings(system).zones[zone - 1], system.line_ohms[0]
     reach_pct = draw.uniform(94, 106)
     # The chord of a circle through the origin, turned from its diameter towards the resistive axis.
