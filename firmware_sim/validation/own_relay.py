@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from relaycore.errors import InputError
 from relaycore.settings import parse_settings
+from relaycore.settings.transformer_group import spelling_of
 
 Tables = dict[str, Any]
 
@@ -55,15 +56,10 @@ def _fit_transformer(transformer: Any, table: Tables) -> Tables:
             winding["restricted_earth_fault"] |= {"current": f"IN{number}", "reversed": False}
     if "volts_per_hertz" in table:
         table["volts_per_hertz"] |= {"voltage": "V1A", "winding": 1, "between": "phase-earth"}
-    # At its terminals an autotransformer is like two wyes.
-    letters = [
-        connection.kind.replace("A", "Y") + "N" * connection.has_neutral for connection in transformer.connections
-    ]
-    lower = (f"{own.lower()}{winding.clock}" for own, winding in zip(letters, transformer.connections, strict=True))
     return {
         "mva": transformer.mva,
         "kv": [winding.kv for winding in transformer.winding],
-        "vector_group": letters[0] + "".join(list(lower)[1:]),
+        "vector_group": spelling_of(transformer.connections),
         "ct_ratios": [winding.ct for winding in transformer.winding],
     }
 

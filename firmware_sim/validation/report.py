@@ -16,6 +16,8 @@ from firmware_sim.validation.family import Outcome, load_family
 from firmware_sim.validation.plots import figure_of
 from firmware_sim.validation.summary import by_family, cells_of, markdown_of, table_of
 
+_PLOT_CONFIG = {"displaylogo": False, "showSendToCloud": False}
+
 
 def headline_of(campaign: Campaign, outcomes: Sequence[Outcome]) -> str:
     wrong = {
@@ -65,7 +67,9 @@ def _as_html(campaign: Campaign, outcomes: Sequence[Outcome]) -> str:
             "title": load_family(name).title,
             "cells": cells_of(table_of(name, group)),
             "figures": [
-                figure_of(plot, group).to_html(full_html=False, include_plotlyjs=False, div_id=f"{name}-{place}")
+                figure_of(plot, group).to_html(
+                    _PLOT_CONFIG, full_html=False, include_plotlyjs=False, div_id=f"{name}-{place}"
+                )
                 for place, plot in enumerate(load_family(name).plots)
             ],
             "wrong": [(failure_path(outcome), outcome) for outcome in group if outcome.is_misoperation],

@@ -37,6 +37,13 @@ def test_every_family_is_seeded_and_can_be_saved_tabled_and_plotted(name, tmp_pa
     assert all(figure_of(plot, outcomes).data for plot in load_family(name).plots)
 
 
+@pytest.mark.parametrize("restraint", ["difference", "maximum"])
+def test_the_slope_is_tested_with_the_relays_own_restraint(restraint):
+    overrides = {"transformer": {"differential": {"scheme": "classic", "restraint": restraint}}}
+    outcomes = run_campaign(Campaign(["differential-accuracy"], cases=20, overrides=overrides))
+    assert {outcome.verdict for outcome in outcomes} == {"right", "not judged"}
+
+
 def test_workers_and_their_order_change_nothing():
     campaign = Campaign(["transient-overreach"], cases=60)
     alone = run_campaign(campaign)

@@ -11,11 +11,10 @@ from relaycore.errors import InputError
 WIRED_TRANSFORMER = {
     "winding": [
         {
-            "ct_connection": "dac",
             "currents": [4, 5, 6],
             "restricted_earth_fault": {"ct": "300:1", "current": 9, "reversed": True},
         },
-        {"reversed_phases": "B", "currents": [1, 2, 3]},
+        {"ct_connection": "dac", "reversed_phases": "B", "currents": [1, 2, 3]},
     ],
     "volts_per_hertz": {"vt": "66000:110", "voltage": 10, "winding": 2, "between": "phases"},
 }

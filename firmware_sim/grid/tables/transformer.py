@@ -1,6 +1,5 @@
 """A power transformer. Per-unit values are on its own MVA and rated voltages."""
 
-import re
 from typing import NamedTuple, Self
 
 from pydantic import Field, model_validator
@@ -8,6 +7,7 @@ from pydantic import Field, model_validator
 from firmware_sim.grid.tables.fields import Name, Share
 from firmware_sim.grid.tables.plant import Earthing
 from relaycore.errors import InputError
+from relaycore.settings import transformer_group
 from relaycore.settings.model import Table, number
 
 _COIL_LEAD_HOURS = {"Y": 0, "D": 1, "Z": -1}
@@ -21,16 +21,19 @@ class Connection(NamedTuple):
 
 
 def connections_of(vector_group: str) -> list[Connection]:
-    """Reads a vector group such as YNd1, Dzn0 or YNyn0d11."""
-    text = vector_group.upper().replace(" ", "")
-    if not re.fullmatch(r"(YN?|ZN?|D)((YN?|ZN?|D)(1[01]|0?\d)){1,2}", text):
-        raise InputError(f"vector_group {vector_group!r} is not like YNd1, Dyn11 or YNyn0d11")
+    """An autotransformer becomes two wyes, which is how it looks from its terminals."""
+    try:
+        windings = transformer_group.connections_of(vector_group)
+    except ValueError as error:
+        raise InputError(f"vector_group {vector_group!r}: {error}") from None
     connections = []
-    for letters, clock in re.findall(r"(YN?|ZN?|D)(\d*)", text):
-        lag_hours = int(clock or 0) + _COIL_LEAD_HOURS[text[0]] - _COIL_LEAD_HOURS[letters[0]]
-        if lag_hours % 2:
-            raise InputError(f"vector_group {vector_group!r} cannot be wound: {clock} is the wrong one of odd and even")
-        connections.append(Connection(letters[0], letters.endswith("N"), int(clock or 0), lag_hours // 2 % 6))
+    for winding in windings:
+        kind = winding.kind.replace("A", "Y")
+        first_lead_hours = _COIL_LEAD_HOURS[windings[0].kind]
+        # A buried delta states no clock number, and any that can be wound will do.
+        clock = (1 - first_lead_hours) % 12 if winding.clock is None else winding.clock
+        lag_hours = clock + first_lead_hours - _COIL_LEAD_HOURS[kind]
+        connections.append(Connection(kind, winding.has_neutral, clock, lag_hours // 2 % 6))
     return connections
 
 

@@ -18,9 +18,11 @@ def case(draw: Draw) -> Case:
     slope_pu = element.slope1 * (restraint_pu - beyond_knee_pu) + element.slope2 * beyond_knee_pu
     operate_pu = threshold_pct / 100 * max(element.pickup_pu, slope_pu)
     # A through current, whose two sides then ramp apart while their mean stays.
+    largest_pu = restraint_pu / element.restraint_factor
+    mean_pu = max(1e-3, largest_pu - operate_pu / 2) if element.restraint == "maximum" else largest_pu / 2
     lag_deg = 30 * connections_of(system.vector_group)[1].clock
-    currents_a = {"I1": restraint_pu * system.rated_a(1), "I2": -polar(restraint_pu * system.rated_a(2), -lag_deg)}
-    apart = min(1.0, operate_pu / restraint_pu / 2)
+    currents_a = {"I1": mean_pu * system.rated_a(1), "I2": -polar(mean_pu * system.rated_a(2), -lag_deg)}
+    apart = min(1.0, operate_pu / mean_pu / 2)
     ramps = {
         name: [Change(at_s=START_S, over_s=0.2, voltage_pu=1 + sign * apart)] for name, sign in (("I1", 1), ("I2", -1))
     }
