@@ -130,6 +130,8 @@ class _Judge:
         earthing, noise = self.feeder.earthing, self.noise[I0]
         volts, amperes = change.rows[:, V0] - change.before[V0], change.rows[:, I0] - change.before[I0]
         gone = np.abs(volts) < 0.6 * np.maximum.accumulate(np.abs(volts))
+        if abs(change.before[I1]) > 0.02:  # a coil keeps V0 ringing after the breaker has opened
+            gone |= np.abs(change.rows[:, I1]) < 0.5 * abs(change.before[I1])
         gone[: change.settled + 1] = False
         # A coil's watts are few, so they are helped by the energy that first charges the network.
         window = slice(0 if earthing == "petersen" else change.settled, int(gone.argmax()) or None)
@@ -141,7 +143,7 @@ class _Judge:
         if earthing == "solid":
             large = abs(admittance_a) > known(self.feeder.earth_fault.charging_a)
             return large and (admittance_a * _SOURCE_UNIT).real > 0 if weight > 1e-7 else abs(change.step[I0]) > noise
-        active = admittance_a.real > min(max(0.25, 3.0 * doubt_a), 2.0) + 0.005 * abs(admittance_a)
+        active = admittance_a.real > min(max(0.1, 3.0 * doubt_a), 2.0) + 0.005 * abs(admittance_a)
         capacitive = admittance_a.imag > max(2.0, 4.0 * doubt_a) + abs(admittance_a.real)
         if earthing == "petersen":
             return active or capacitive
