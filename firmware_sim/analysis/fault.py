@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from firmware_sim.analysis import feeder_fault, line_fault
-from firmware_sim.analysis.phasors import POINTS_PER_CYCLE, Fault, Phasors
+from firmware_sim.analysis.phasors import POINTS_PER_CYCLE, SWING, Fault, Phasors
 from relaycore import Settings
 from relaycore.measure.clock import SETTLING_TICKS, TICKS_PER_CYCLE
 from relaycore.runtime.run import Run
@@ -39,7 +39,10 @@ class Thinner:
         count = max(math.ceil((len(time_s) - self.next_sample) / self.stride), 0)
         rows = np.minimum((self.next_sample + self.stride * np.arange(count)).astype(np.intp), len(time_s) - 1)
         self.next_sample += count * self.stride - len(time_s)
-        return Phasors(time_s[rows], run.trip[rows], {label: values[rows] for label, values in run.quantities.items()})
+        quantities = {label: values[rows] for label, values in run.quantities.items()}
+        if any(event.signal == SWING for event in run.events) or run.initial.get(SWING):
+            quantities[SWING] = run.signal(SWING)[rows]
+        return Phasors(time_s[rows], run.trip[rows], {SWING: np.zeros(count, np.bool_)} | quantities)
 
 
 class FaultSearch:

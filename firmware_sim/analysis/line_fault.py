@@ -6,7 +6,7 @@ from statistics import median
 import numpy as np
 
 from firmware_sim.analysis.episodes import Episode, Episodes
-from firmware_sim.analysis.phasors import POINTS_PER_CYCLE, Fault, Phasors, pairs, sequence
+from firmware_sim.analysis.phasors import POINTS_PER_CYCLE, SWING, Fault, Phasors, pairs, sequence
 from relaycore import Settings
 from relaycore.settings.line import LineSettings
 from relaycore.settings.nameplate import phase_volts, primary_of
@@ -50,7 +50,8 @@ def first_fault(settings: Settings, phasors: Phasors) -> Episode | None:
     for episode in episodes:
         if tripped_at is not None and episode.onset > tripped_at + POINTS_PER_CYCLE // 2:
             break
-        if _is_fault(settings.line, episode, settings.rotation):
+        swinging = phasors.quantities[SWING][max(episode.onset - POINTS_PER_CYCLE, 0) : episode.window.stop].all()
+        if not swinging and _is_fault(settings.line, episode, settings.rotation):
             return episode
     return None if tripped_at is None else episodes.without_past(tripped_at, settings.rotation)
 
@@ -71,7 +72,9 @@ def _is_fault(line: LineSettings, episode: Episode, rotation: str) -> bool:
         return bool(unbalance_a > 0.004 * rated_a)
     impedance = complex(sequence(episode.volts, rotation)[1] / (sequence(episode.amperes, rotation)[1] or 1e-9))
     near = abs(impedance) < 3.0 * abs(line.z1) and abs(impedance.imag) > abs(impedance.real)
-    return bool(episode.settled and amperes[1] > 0.02 * rated_a and (volts[1] < 0.8 * nominal_v or (rose and near)))
+    # A swing brings low voltage too, but not at once.
+    collapsed = volts[1] < 0.8 * nominal_v and not 0.1 * nominal_v < volts_before[1] < volts[1] + 0.15 * nominal_v
+    return bool(episode.settled and amperes[1] > 0.02 * rated_a and (collapsed or (rose and near)))
 
 
 def fault_type(line: LineSettings, episode: Episode, rotation: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 POINTS_PER_CYCLE = 8
+SWING = "68"  # this signal is kept among the quantities
 Complexes = NDArray[np.complex128]
 
 

@@ -8,6 +8,7 @@ import math
 from typing import Annotated
 
 from relaycore.elements.phase_selection import LOOPS
+from relaycore.elements.transient_direction import BORROWED_LINE
 from relaycore.kernel import Quantity, kernel, record
 from relaycore.measure.clock import TICKS_PER_CYCLE, TRAPEZOID_RAD
 from relaycore.measure.dft import Window
@@ -58,6 +59,7 @@ class FastZone:
     last_change: Annotated[list[float], LOOPS]  # of the voltage and current lanes
     residual_energy: float
     parallel_energy: float
+    backward: float  # positive for a fault behind
     distance: Annotated[float, Quantity("m_fast", "line", "Distance that the high-speed zone 1 last fitted")]
     confirming: int
     loops: int
@@ -103,6 +105,16 @@ def sample_loops(
         state.fault[PHASES + pair] = state.fault[first] - state.fault[second]
     for phase in range(PHASES):
         state.fault[phase] -= THIRD * residual_change
+
+
+@kernel
+def backward_torque(line: Line, terminal: Terminal, disturbance: Disturbance) -> float:
+    """A second opinion on the direction, which a step in the current, as a test set injects, does not mislead."""
+    total = 0.0
+    for pair in range(PHASES):
+        drop = drop_across(line.z1_ohm, terminal, disturbance.pair_a[pair], disturbance.last_pair_a[pair])
+        total += (0.5 * (disturbance.pair_v[pair] + disturbance.last_pair_v[pair]) - BORROWED_LINE * drop) * drop
+    return total
 
 
 @kernel
@@ -183,13 +195,15 @@ def fast_zone(
         state.confirming = 0
         state.residual_energy = 0.0
         state.parallel_energy = 0.0
+        state.backward = 0.0
     if config.reach > 0.0 and 0 < age <= LAST_TICK and state.loops == 0 and disturbance.before.healthy:
         if age >= FIRST_FITTED_TICK:
             sample_loops(config, state, line, terminal, window, index)
             extend_fit(state, 0.0 if age == FIRST_FITTED_TICK else 1.0)
+            state.backward += backward_torque(line, terminal, disturbance) if age > FIRST_FITTED_TICK + 1 else 0.0
         for lane in range(LOOPS):
             state.last_change[lane] = window.change[lane]
-        if forward and age >= FIRST_DECIDING_TICK:
+        if forward and state.backward < 0.0 and age >= FIRST_DECIDING_TICK:
             loop = faulted_loop(state)
             state.confirming = state.confirming + 1 if fit_is_inside(config, state, line, loop, age) else 0
             if state.confirming >= CONFIRMING_TICKS:

@@ -3,10 +3,11 @@
 from relaycore.kernel import kernel, record
 from relaycore.logic.timer import Timer, on_delay
 from relaycore.measure.disturbance import Disturbance
-from relaycore.measure.phasor import largest_squared, squared
+from relaycore.measure.phasor import largest_squared, magnitude, squared
 from relaycore.measure.terminal import Line, Terminal
 
-LOST_PU = 0.1  # the fall of V1, or the rise of V2
+LOST_PU = 0.1  # of V2
+FALLEN_SQUARED = 0.9**2  # of V1
 RESTORED_PU = 0.8
 LATCH_S = 0.06
 RESTORE_S = 0.03
@@ -25,14 +26,16 @@ def voltage_alone_changed(line: Line, terminal: Terminal, disturbance: Disturban
     voltage = terminal.voltage
     current = terminal.current
     lost = LOST_PU * LOST_PU * line.nominal_v * line.nominal_v
-    steady = max(0.25 * line.least_a * line.least_a, 0.0025 * squared(current.positive))
-    if squared(voltage.negative) > lost and max(squared(current.negative), squared(current.zero)) < 0.25 * steady:
-        return True
     before = disturbance.before
-    if disturbance.age == 0 or not before.healthy or squared(voltage.positive) > 0.8 * squared(before.positive_v):
+    has_past = disturbance.age > 0 and before.healthy
+    unbalanced = squared(voltage.negative) > lost
+    if not (unbalanced or (has_past and squared(voltage.positive) < FALLEN_SQUARED * squared(before.positive_v))):
         return False
+    steady = max(0.25 * line.least_a, 0.025 * magnitude(current.positive))
+    if not has_past:
+        return max(squared(current.negative), squared(current.zero)) < steady * steady
     changed = squared(current.positive - before.positive_a) + squared(current.negative - before.negative_a)
-    return changed + squared(current.zero - before.zero_a) < 0.25 * steady
+    return changed + squared(current.zero - before.zero_a) < steady * steady
 
 
 @kernel

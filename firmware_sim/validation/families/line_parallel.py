@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from firmware_sim.grid.systems import FAULT_TYPES, Fault, Switching
 from firmware_sim.grid.systems.base import pair
+from firmware_sim.grid.tables.events import Event
 from firmware_sim.validation.draw import Draw
 from firmware_sim.validation.families._reach import ZONE_1, zone_1_case
 from firmware_sim.validation.family import Case, Expect, Family
@@ -23,7 +24,7 @@ def case(draw: Draw) -> Case:
     system = replace(system, overrides=merged({"line": compensation}, system.overrides))
     if draw.chance(0.5):
         return zone_1_case(draw, system, draw.uniform(0, 124), faulted="this circuit")
-    events = [
+    events: list[Event] = [
         Fault(type=draw.choice(FAULT_TYPES), line="parallel", position=draw.random(), angle_deg=draw.angle_deg()),
         *(Switching(breaker=breaker, action="open", at_s=draw.uniform(0.15, 0.22)) for breaker in ("PS", "PR")),
     ]
