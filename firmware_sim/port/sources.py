@@ -54,20 +54,28 @@ def types_text(unit: Unit) -> str:
     return render("types.h", is_single=unit.precision is Precision.single, structs="\n\n".join(structs)).strip()
 
 
+def _path(module: str) -> str:
+    return module.replace(".", "/") + ".py"
+
+
 def kernels_text(unit: Unit) -> str:
     """The constants, helpers and functions. Compilers warn of those that nothing uses, so they are left out."""
     functions, module = [], None
     for kernel, function in unit.functions.items():
         if kernel.__module__ != module:
             module = kernel.__module__
-            functions.append(f"/* ---- {module.replace('.', '/')}.py ---- */")
+            functions.append(f"/* ---- {_path(module)} ---- */")
         functions.append("\n".join(function.lines))
     used = set(re.findall(r"\w+", re.sub(r"/\*.*?\*/", "", "\n".join(functions), flags=re.DOTALL)))
-    constants = [line for name, lines in unit.constants.items() if name in used for line in lines]
+    constants = [
+        "\n".join([f"/* {_path(module)} */", *lines])
+        for module, declared in unit.constants.items()
+        if (lines := [line for name in declared if name in used for line in declared[name]])
+    ]
     helpers = [text for name, text in _helpers().items() if name in used]
     narrowing = "/* The compiler works out a constant in double precision, and rounds it once. */\n"
     narrowing += "#define REAL(constant) ((relay_real)(constant))"
-    return "\n\n".join([narrowing, "\n".join(constants), *helpers, *functions])
+    return "\n\n".join([narrowing, *constants, *helpers, *functions])
 
 
 @cache

@@ -27,7 +27,7 @@ class Unit:
     def __init__(self, precision: Precision) -> None:
         self.precision = precision
         self.structs: dict[type, list[str]] = {}
-        self.constants: dict[str, list[str]] = {}
+        self.constants: dict[str, dict[str, list[str]]] = {}  # by module and name
         self.functions: dict[Any, Function] = {}
         self._names: dict[object, str] = {}
 
@@ -55,7 +55,7 @@ class Unit:
         remarks = source_of(record.__module__).field_remarks(record)
         lines = [*ctext.comment(record.__doc__ or ""), "typedef struct {"]
         for field in fields_of(record):
-            about = [mark.about.format(name="n") for mark in field.marks if isinstance(mark, Signal | Quantity)]
+            about = [mark.about.format(name="<name>") for mark in field.marks if isinstance(mark, Signal | Quantity)]
             size = "" if field.length is None else f"[{field.length}]"
             member = f"{self.type_name(field.type)} {ctext.member_name(field.name)}{size};"
             lines += ctext.statement(member, INDENT, remarks.get(field.name) or "".join(about))
@@ -65,6 +65,8 @@ class Unit:
         """Declare a constant that a kernel of this module uses. A float stays a double until it is used."""
         home, remark = source_of(module).constant(wanted)
         name = self.name((wanted, repr(value)), wanted, home)
+        if any(name in declared for declared in self.constants.values()):
+            return name
         if kind in (bool, int, float):
             text = ctext.literal(value)
             lines = ctext.statement(f"#define {name} {f'({text})' if value < 0 else text}", "", remark)
@@ -74,7 +76,7 @@ class Unit:
                 sizes, item = f"{sizes}[{item.length}]", item.item
             code = f"static const {self.type_name(item)} {name}{sizes} = {self.initialiser(value, kind)};"
             lines = ctext.statement(code, "", remark)
-        self.constants[name] = lines
+        self.constants.setdefault(home, {})[name] = lines
         return name
 
     def initialiser(self, value: Any, kind: Kind) -> str:

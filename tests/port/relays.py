@@ -36,9 +36,38 @@ def settings_data(kind, logic=None, **changes):
 
 RELAYS = {kind: settings_data(kind) for kind in RELAY_KINDS}
 
+# Elements that are off by default, so that their C runs too.
+STAGE = {"instantaneous_a": 5000, "pickup_a": 2000, "time_dial": 0.02}
+OVERCURRENT = {"phase": STAGE, "ground": STAGE, "negative": STAGE}
+OPTIONAL = {
+    "line with every element": settings_data(
+        "line",
+        {"signals": {"SEEN": "21G1 and not LOP"}},
+        **{f"zone{n}": {"shape": "both"} for n in (1, 2, 3, 4)},
+        overcurrent=OVERCURRENT,
+        pilot={"scheme": "permissive", "weak_infeed": True},
+        differential={"enabled": True},
+        breaker_failure={"enabled": True},
+        single_pole=True,
+    ),
+    "feeder with every element": settings_data(
+        "feeder",
+        overcurrent=OVERCURRENT,
+        residual_ct="50:1",
+        inrush={"enabled": True},
+        earth_fault={"trips": True},
+        power={"reverse_kw": 1000},
+        voltage={"under_pu": 0.7, "over_pu": 1.2, "residual_pu": 0.3},
+        frequency={"under_hz": 48, "over_hz": 52},
+        broken_conductor={"ratio": 0.2},
+        thermal={"section_mm2": 500, "continuous_a": 1200},
+        recloser={"dead_times_s": [0.3]},
+    ),
+}
+
 
 def settings_of(name):
-    return parse_settings(RELAYS[name])
+    return parse_settings((RELAYS | OPTIONAL)[name])
 
 
 def fault_samples(settings, kind="AG", rate_hz=4800.0, start_s=0.12):

@@ -15,7 +15,7 @@ from relaycore.measure.clock import TICKS_PER_CYCLE
 from relaycore.runtime.layout import quantities_in
 from relaycore.runtime.native import NativeRelay
 from relaycore.settings import parse_settings
-from tests.port.relays import RELAYS, fault_samples, settings_data, settings_of
+from tests.port.relays import OPTIONAL, RELAYS, fault_samples, settings_data, settings_of
 
 needs_emulator = pytest.mark.skipif(
     not all(map(importlib.util.find_spec, ("ziglang", "unicorn", "elftools"))), reason="needs the port extra"
@@ -58,7 +58,7 @@ def assert_same_trips(program, samples, samples_per_tick):
     assert (abs(found - expected) <= np.ceil(samples_per_tick)).all()
 
 
-@pytest.mark.parametrize("name", RELAYS)
+@pytest.mark.parametrize("name", RELAYS | OPTIONAL)
 @pytest.mark.parametrize(("kind", "rate_hz"), [("AG", 4800.0), ("BC", 1000.0), ("CAG", 9600.0), ("ABC", 600.0)])
 def test_double_precision_gives_the_bits_of_the_jit(name, kind, rate_hz):
     settings = settings_of(name)
@@ -69,7 +69,7 @@ def test_double_precision_gives_the_bits_of_the_jit(name, kind, rate_hz):
 
 
 @needs_emulator
-@pytest.mark.parametrize("name", RELAYS)
+@pytest.mark.parametrize("name", RELAYS | OPTIONAL)
 @pytest.mark.parametrize("kind", ["AG", "BC", "ABC"])
 def test_the_emulator_trips_within_one_interval_of_the_jit(name, kind):
     settings = settings_of(name)

@@ -56,8 +56,7 @@ def test_cmake_builds_a_library_with_no_state_and_no_libc_beyond_math(port, tmp_
         assert done.returncode == 0, done.stderr
     assert_trips_within_a_cycle(shell(tmp_path / "c", "build/relay_example").stdout)
     symbols = re.findall(r" (\w) (\w+)$", shell(tmp_path / "c", "nm", "build/librelay.a").stdout, re.MULTILINE)
-    # A compiler may call the last four whatever the source says.
-    allowed = {"expf", "logf", "sqrtf", "memset", "memcpy", "memmove", "__stack_chk_fail"}
+    allowed = {"expf", "logf", "sqrtf", "__stack_chk_fail"}  # some distributions' compilers add the last
     assert {name for kind, name in symbols if kind == "U"} <= allowed
     assert [name for kind, name in symbols if kind in "BbCDd"] == []
 

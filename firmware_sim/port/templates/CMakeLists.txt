@@ -11,6 +11,10 @@ if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
     target_compile_options(relay PRIVATE -O2 -ffp-contract=off -fno-math-errno -Wall -Wextra -Werror -pedantic)
     target_link_libraries(relay PUBLIC m)
 endif()
+if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
+    # Otherwise short loops become calls of memset and memmove.
+    target_compile_options(relay PRIVATE -fno-tree-loop-distribute-patterns)
+endif()
 
 if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
     add_executable(relay_example main.c self_test.c test_vectors.c board_replay.c)

@@ -38,4 +38,7 @@ static void fault_handler(void)
 __attribute__((section(".vectors"), used)) static const struct {
     uint32_t *stack;
     void (*handlers[SYSTEM_EXCEPTIONS + TIMER0_IRQ + 1])(void);
-} vectors = {stack_top, {reset_handler, fault_handler, fault_handler, [SYSTEM_EXCEPTIONS + TIMER0_IRQ] = timer0_handler}};
+} vectors = {
+    stack_top,
+    {reset_handler, fault_handler, fault_handler, [SYSTEM_EXCEPTIONS + TIMER0_IRQ] = timer0_handler},
+};
