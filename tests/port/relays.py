@@ -26,7 +26,7 @@ NAMEPLATE = {
 
 def nameplate(kind):
     table = next(tables_in(Settings.model_fields[kind].annotation))
-    keys = [key for key, field in table.model_fields.items() if field.is_required() or key == "vt"]
+    keys = [key for key, field in table.model_fields.items() if field.is_required() or key in NAMEPLATE]
     return {key: NAMEPLATE[key] for key in keys}
 
 
