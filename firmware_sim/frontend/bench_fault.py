@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from firmware_sim.frontend.adc import Floats, Waveform
 from relaycore.settings import Settings
-from relaycore.settings.nameplate import Channel
+from relaycore.settings.nameplate import Channel, phase_volts
 
 _FAULT_RATED = 8.0  # a three-phase fault's current, unless the line itself allows less
 _LOAD_RATED = 0.4
@@ -25,7 +25,9 @@ def bench_fault(settings: Settings, kind: str, start_s: float, end_s: float = ma
     """
     channels, omega = settings.channels, math.tau * settings.frequency_hz
     rated_a = next(channel.nominal for channel in channels if channel.kind == "current")
-    volts = 1000.0 * getattr(settings.relay, "kv", 1.0) / math.sqrt(3.0)
+    # A transformer has no one voltage, and at most one voltage channel.
+    kv = getattr(settings.relay, "kv", None)
+    volts = phase_volts(kv) if kv else next((c.nominal for c in channels if c.kind == "voltage"), 1.0)
     total_ohm = volts / (_FAULT_RATED * rated_a)
     if settings.line:
         z1, z0 = _PLACE * settings.line.z1, _PLACE * settings.line.z0
@@ -65,7 +67,7 @@ def _fault_currents(impedance: NDArray[Any], driving_v: NDArray[Any], kind: str)
 
 def _weights(channel: Channel) -> Floats:
     """Of phases A, B and C in this channel. Other windings and neighbouring circuits carry nothing."""
-    phases = re.sub(r"^(IW1|I|V)", "", channel.label)
+    phases = re.sub(r"^(IW1|I|V)", "", channel.label) or "A"
     if phases in ("A", "B", "C", "AB", "BC"):
         return np.array([(phase == phases[0]) - (phase == phases[1:]) for phase in "ABC"], float)
     return np.full(3, float(phases == "N"))

@@ -50,6 +50,16 @@ OPTIONAL = {
         breaker_failure={"enabled": True},
         single_pole=True,
     ),
+    "transformer with four windings": settings_data(
+        "transformer",
+        vector_group="YNyn0d1d1",
+        winding=[
+            {**WINDINGS[0], "overcurrent": OVERCURRENT, "restricted_earth_fault": {"ct": "300:1"}},
+            WINDINGS[1],
+            *[{"kv": 20, "ct": "3000:1"}] * 2,
+        ],
+        volts_per_hertz={"vt": "220000:100", "inverse_s": 10},
+    ),
     "feeder with every element": settings_data(
         "feeder",
         overcurrent=OVERCURRENT,
