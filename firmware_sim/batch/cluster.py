@@ -1,5 +1,6 @@
 """Tasks on a dask.distributed cluster. Its scheduler runs a lost worker's tasks again elsewhere."""
 
+import logging
 import operator
 import sys
 import time
@@ -19,12 +20,14 @@ class Cluster:
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
+            from distributed.comm.addressing import resolve_address
         except ImportError:
             raise InputError("--scheduler needs dask.distributed: pip install 'relaycore[cluster]'") from None
         if not address.strip():  # dask would start a cluster of its own
             raise InputError("--scheduler: the address is empty")
         self._address = address
         try:
+            resolve_address(address)  # a client that fails on this cannot be closed
             self._client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
@@ -64,4 +67,7 @@ class Cluster:
             raise InputError(f"--scheduler {self._address}: each worker needs this relaycore too: {error}") from None
 
     def close(self) -> None:
+        if self._client.status != "running":
+            # Our error says so already; dask would add the traceback of its attempt to reconnect.
+            logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         self._client.close()

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -102,7 +103,7 @@ def _seconds(cell: str) -> float | None:
     if not cell:
         return None
     try:
-        seconds = float(cell.replace(",", "."))
+        seconds = float(unicodedata.normalize("NFKC", cell).removesuffix("s").replace(",", "."))
     except ValueError:
         seconds = math.nan
     if not 0 <= seconds < math.inf:

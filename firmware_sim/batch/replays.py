@@ -56,6 +56,8 @@ def outcome_of(run: Callable[[str], Replay], source: Source) -> Outcome:
         return Outcome.of(source.name, run(source.name))
     except InputError as error:
         return Outcome.failure(source.name, str(error))
+    except OSError as error:
+        return Outcome.failure(source.name, f"{error.filename or source.name}: {error.strerror or error}")
     except Exception as error:
         return Outcome.failure(source.name, f"{source.name}: unexpected {type(error).__name__}: {error}")
 

@@ -72,6 +72,9 @@ def summarising(path: Path, job: Job, resume: bool) -> Iterator[Journal]:
     journal_path = path.with_name(f"{path.name}.unfinished")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    try:
         with closing(sqlite3.connect(journal_path, timeout=1.0)) as database:
             database.executescript(_SCHEMA)
             journal = Journal(database, _claim(database, journal_path, job, resume))
@@ -80,12 +83,10 @@ def summarising(path: Path, job: Job, resume: bool) -> Iterator[Journal]:
             finally:
                 database.commit()
             write_table(path, journal.lines(), _COLUMNS, _flatten)
-        journal_path.unlink()
+        journal_path.unlink(missing_ok=True)
     except sqlite3.Error as error:
         cause = "another run is using it" if error.sqlite_errorname == "SQLITE_BUSY" else error
         raise InputError(f"{journal_path}: cannot be written: {cause}") from None
-    except (PermissionError, FileExistsError, NotADirectoryError) as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
 def _claim(database: sqlite3.Connection, path: Path, job: Job, resume: bool) -> bool:

@@ -16,7 +16,7 @@ Line = dict[str, Any]
 
 
 def check_target(path: Path, marker: str) -> None:
-    """Only a file that we wrote, and so no input, may be replaced. Such a file has `marker` in its first line."""
+    """No input may be replaced: only JSON Lines, or a CSV file of ours, which has `marker` in its header."""
     if path.suffix.lower() not in (".csv", ".jsonl"):
         raise InputError(f"{path}: the name must end in .csv or .jsonl")
     if not path.exists():

@@ -63,3 +63,9 @@ def test_a_scheduler_that_does_not_answer_is_an_error(cli, archive, monkeypatch)
         unanswered.bind(("127.0.0.1", 0))
         done = cli("replay", "faults", "--scheduler", f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")
     assert done.status == 1 and "cannot connect" in done.err
+
+
+@pytest.mark.parametrize("malformed", ["", "steam://127.0.0.1:1", "127.0.0.1", "127.0.0.1:port"])
+def test_a_malformed_address_is_an_error(cli, archive, malformed):
+    done = cli("replay", "faults", "--scheduler", malformed)
+    assert done.status == 1 and done.err.startswith("error: --scheduler")

@@ -141,6 +141,7 @@ def test_comtrade_holds_the_decisions(cli, archive):
         ["--report", "faults/at_30.toml"],
         ["--report", "relay.html", "--settings", "relay.html"],
         ["--summary", "cases.csv"],
+        ["--summary", "cases.csv/all.csv"],
         ["--summary", "faults/at_30.dat"],
         ["faults/at_50.cfg", "--report", "two.html"],
     ],

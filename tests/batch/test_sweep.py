@@ -121,7 +121,7 @@ def test_a_grid_has_every_combination_with_the_last_axis_fastest():
         "sep=;\nFaults, 2024;;\n\ntrip;note;RECORD;inception_s;;\n Yes ;a, b;bay/Süd.cfg;0,25;;\nNO;;b.cfg\n".encode(
             "cp1252"
         ),
-        "record\ttrip\tinception_s\rbay/Süd.cfg\t1\t2.5E-01\rb.cfg\t0\t".encode("utf-16"),
+        "record\ttrip\tinception_s\rbay/Süd.cfg\t1\t2.5E-01 s\rb.cfg\t0\t".encode("utf-16"),
     ],
 )
 def test_labels_read_alike_however_they_were_saved(tmp_path, content):
