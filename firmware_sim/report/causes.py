@@ -13,7 +13,22 @@ from relaycore.logic import equations
 from relaycore.settings.expression import parse
 from relaycore.settings.overcurrent import OvercurrentSettings, StageSettings
 
-_ALWAYS_TRIP = ("87R", "87U", "87L", "85", "SOTF", "67NT", "49T", *(f"{name}T" for name in LIMIT_NAMES.names))
+_ALWAYS_TRIP = (
+    "87R",
+    "87U",
+    "87Q",
+    "87N1",
+    "87N2",
+    "87N3",
+    "87N4",
+    "24T",
+    "87L",
+    "85",
+    "SOTF",
+    "67NT",
+    "49T",
+    *(f"{name}T" for name in LIMIT_NAMES.names),
+)
 
 
 class NamedStage(NamedTuple):

@@ -4,15 +4,18 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from firmware_sim.analysis.fault import FINDERS
 from firmware_sim.report.probe import Probe
 from firmware_sim.report.scene import Scene
-from firmware_sim.report.verdicts import feeder, line, overcurrent
+from firmware_sim.report.verdicts import feeder, line, overcurrent, transformer
 from firmware_sim.report.verdicts.verdict import Outcome, Verdict, during, operated
 from firmware_sim.report.words import amount, figure, instant, lasting, listed, percent
 from relaycore.extension import own_kernels
 
-_BY_KIND: dict[str, Callable[[Scene, Probe], Iterable[Verdict]]] = {"line": line.verdicts, "feeder": feeder.verdicts}
+_BY_KIND: dict[str, Callable[[Scene, Probe], Iterable[Verdict]]] = {
+    "line": line.verdicts,
+    "transformer": transformer.verdicts,
+    "feeder": feeder.verdicts,
+}
 # Elements that need no more said than when they operated.
 _SIMPLE = {
     "85": "Pilot scheme (85)",
@@ -39,8 +42,7 @@ def finding_of(scene: Scene) -> Finding:
     if not len(scene.judged):
         return Finding("No trip", ["The record is too short to fill the relay's window."], [], "")
     probe = Probe(scene)
-    own = _BY_KIND.get(scene.settings.kind)
-    verdicts = [*(own(scene, probe) if own else ()), *overcurrent.verdicts(scene, probe)]
+    verdicts = [*_BY_KIND[scene.settings.kind](scene, probe), *overcurrent.verdicts(scene, probe)]
     for label, name in _SIMPLE.items():
         if pulses := scene.stood(label):
             verdicts.append(Verdict(name, operated(scene, label), f"{scene.about[label]}, {during(pulses)}."))
@@ -49,7 +51,7 @@ def finding_of(scene: Scene) -> Finding:
         outcome = operated(scene, added.label) if pulses else Outcome.RESTRAINED
         text = f"Operated {during(pulses)}." if pulses else "It did not operate."
         verdicts.append(Verdict(f"Own kernel ({added.label})", outcome, text))
-    verdicts.sort(key=lambda verdict: list(Outcome).index(verdict.outcome))
+    verdicts.sort(key=lambda verdict: verdict.outcome is not Outcome.TRIPPED)
     footnote = ""
     if probe.is_partial:
         footnote = f"Other settings were tried from {instant(probe.span_s[0])} to {instant(probe.span_s[1])}."
@@ -71,12 +73,13 @@ def _headline(scene: Scene, verdicts: list[Verdict]) -> str:
 
 
 def _event(scene: Scene) -> str:
+    if scene.settings.transformer:
+        return transformer.event(scene)
     fault = scene.result.fault
     row = scene.peak_row(scene.largest_current)
-    peak = amount(float(scene.largest_current[row]), "A")
+    peak = amount(float(scene.largest_current[row]), "A") + " RMS"
     if fault is None:
-        found = "No fault was found. " if scene.settings.kind in FINDERS else ""
-        return f"{found}The largest phase current was {peak}, at {instant(scene.time_s[row])}."
+        return f"No fault was found. The largest phase current was {peak}, at {instant(scene.time_s[row])}."
     phases = fault.type.removesuffix("G")
     kind = "A three-phase" if phases == "ABC" else f"A phase {'-'.join(phases)}"
     text = f"{kind}{' to ground' if fault.type.endswith('G') else ''} fault began at about {fault.inception_s:.3f} s"
@@ -101,7 +104,9 @@ def _response(scene: Scene) -> Iterable[str]:
         text = f"The relay tripped{f' pole {poles[0]}' if len(poles) == 1 else ''}"
         if result.fault and (delay_s := trip_s - result.fault.inception_s) > 0:
             text += f" about {lasting(delay_s)} ({figure(round(delay_s / scene.cycle_s, 1))} cycles) into the fault"
-        yield text + (f", on {listed(result.tripped_by)}." if result.tripped_by else ".")
+        else:
+            text += f" at {instant(trip_s)}"
+        yield text + (f", from {listed(result.tripped_by)}." if result.tripped_by else ".")
         if again := scene.pulses["TRIP"][1:]:
             more = f" and {len(again) - 3} more times" if len(again) > 3 else ""
             yield f"It tripped again at {', '.join(instant(pulse.start_s) for pulse in again[:3])}{more}."

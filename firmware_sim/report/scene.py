@@ -12,7 +12,8 @@ from relaycore.measure.clock import SETTLING_TICKS, TICKS_PER_CYCLE
 from relaycore.runtime.layout import quantities_in
 
 Rows = NDArray[np.intp]
-_TIMED_ELEMENTS = ("21", "50", "51", "67")
+_PICKUPS = ("21", "50", "51", "67", "87P", "87EXT")  # how the labels of the elements that see a fault begin
+_FOCUS_CYCLES = 1.75
 
 
 class Pulse(NamedTuple):
@@ -115,20 +116,24 @@ class Scene:
         return np.asarray(np.max([np.abs(self.quantities[label]) for label in labels], axis=0))
 
     @cached_property
+    def _pickups(self) -> list[Pulse]:
+        return self.stood("TRIP", *(label for label in self.pulses if label.startswith(_PICKUPS)))
+
+    @cached_property
     def onset_s(self) -> float:
-        """When the event began: the fault, else what led to the trip, else the current's peak."""
-        fault, trip_s = self.result.fault, self.result.trip_time_s
-        if fault:
-            return fault.inception_s
-        peak_s = float(self.time_s[self.peak_row(self.largest_current)])
-        return max((peak_s if trip_s is None else trip_s) - self.cycle_s, float(self.time_s[0]))
+        """When the event began: the fault, else just before the first pickup or trip, else the current's peak."""
+        if self.result.fault:
+            return self.result.fault.inception_s
+        if self._pickups:
+            return max(self._pickups[0].start_s - 0.15 * self.cycle_s, float(self.time_s[0]))
+        return max(float(self.time_s[self.peak_row(self.largest_current)]) - _FOCUS_CYCLES * self.cycle_s, 0.0)
 
     @cached_property
     def focus_row(self) -> int:
         """The instant that shows the event best: the window holds the fault alone, and no breaker has opened yet."""
         if self._at_s is not None:
             return self.row_at(self._at_s)
-        return self.row_at(self.onset_s + (1.75 if self.result.fault else 1.0) * self.cycle_s)
+        return self.row_at(self.onset_s + _FOCUS_CYCLES * self.cycle_s)
 
     @property
     def focus_s(self) -> float:
@@ -139,10 +144,11 @@ class Scene:
         """The stretch of time that the page opens on."""
         first_s, last_s = float(self.time_s[0]), float(self.time_s[-1])
         trip_s = self.result.trip_time_s
-        if trip_s is None and (not self.result.fault or self.stands("68", self.onset_s)):
+        if trip_s is None and (not (self.result.fault or self._pickups) or self.stands("68", self.onset_s)):
             return first_s, last_s
-        timing = self.stood(*(label for label in self.pulses if label.startswith(_TIMED_ELEMENTS)))
-        ends_s = [pulse.end_s for pulse in timing if pulse.end_s > self.onset_s][:1] if trip_s is None else [trip_s]
+        ends_s = (
+            [pulse.end_s for pulse in self._pickups if pulse.end_s > self.onset_s][:1] if trip_s is None else [trip_s]
+        )
         early_s, late_s = min([self.onset_s, *ends_s]), max([self.onset_s, *ends_s])
         return max(early_s - 3 * self.cycle_s, first_s), min(late_s + 8 * self.cycle_s, last_s)
 

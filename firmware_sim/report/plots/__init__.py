@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Iterable
 
-from firmware_sim.report.plots import line, phasors, quantities, timeline
+from firmware_sim.report.plots import line, phasors, quantities, timeline, transformer
 from firmware_sim.report.plots.drawing import Plot
 from firmware_sim.report.plots.thinning import Thinning
 from firmware_sim.report.scene import Scene
 
-_BY_KIND: dict[str, Callable[[Scene, Thinning], Iterable[Plot]]] = {"line": line.plots}
+_BY_KIND: dict[str, Callable[[Scene, Thinning], Iterable[Plot]]] = {
+    "line": line.plots,
+    "transformer": transformer.plots,
+}
 
 
 def plots_of(scene: Scene) -> list[Plot]:

@@ -3,7 +3,9 @@
 import html
 from typing import Any, NamedTuple
 
+import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
 from firmware_sim.report.scene import Scene
 
@@ -36,6 +38,23 @@ def line(name: str, colour: str, dash: str = "solid", width: float = 1.3, **more
     return {"type": "scatter", "mode": "lines", "name": name, "line": style, **more}
 
 
+def in_plane(points: ArrayLike) -> Trace:
+    """The x and y of complex numbers."""
+    numbers = np.asarray(points, np.complex64)
+    return {"x": numbers.real, "y": numbers.imag}
+
+
+def path(name: str, colour: str, points: ArrayLike, time_s: ArrayLike, marked: complex, hover: str) -> list[Trace]:
+    """A dot for each measurement, and a diamond at one of them."""
+    trail = line(name, colour, width=1.0, legendgroup=name, customdata=time_s, hovertemplate=hover, **in_plane(points))
+    marker = {"symbol": "diamond", "size": 10, "color": colour, "line": {"color": "white", "width": 1}}
+    diamond = {"type": "scatter", "mode": "markers", "name": name, "marker": marker, "legendgroup": name}
+    return [
+        trail | {"mode": "lines+markers", "marker": {"size": 3}},
+        diamond | {"showlegend": False} | in_plane([marked]),
+    ]
+
+
 def level(scene: Scene, name: str, value: float, colour: str = INK, dash: str = "dash") -> Trace:
     """A threshold across the whole record."""
     return line(name, colour, dash, x=[float(scene.time_s[0]), float(scene.time_s[-1])], y=[value, value])
@@ -63,3 +82,7 @@ def figure_of(traces: list[Trace], height: int = 420, **layout: Any) -> Any:
         "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
     }
     return go.Figure(traces, common | layout)
+
+
+def against_time(scene: Scene, traces: list[Trace], y_axis: dict[str, Any], height: int = 420) -> Any:
+    return figure_of(traces, height, xaxis=time_axis(scene), yaxis=y_axis, shapes=trip_marks(scene))

@@ -1,13 +1,12 @@
 """The line relay's figures: the impedance plane, and z2."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from firmware_sim.report.plots import drawing
-from firmware_sim.report.plots.drawing import GREY, INK, PHASE_COLOURS, Plot, Trace
+from firmware_sim.report.plots.drawing import GREY, INK, PHASE_COLOURS, Plot, Trace, in_plane
 from firmware_sim.report.plots.thinning import Thinning
 from firmware_sim.report.scene import Scene
 from firmware_sim.report.words import instant
@@ -51,10 +50,6 @@ def loop_impedances(scene: Scene, rows: NDArray[np.intp]) -> NDArray[np.complex1
     return impedances
 
 
-def _xy(points: Any) -> Trace:
-    return {"x": np.real(points).astype(np.float32), "y": np.imag(points).astype(np.float32)}
-
-
 def _circle(one_end: complex, other_end: complex) -> NDArray[np.complex128]:
     return np.asarray((one_end + other_end + (one_end - other_end) * np.exp(1j * np.linspace(0, 2 * np.pi, 121))) / 2)
 
@@ -82,12 +77,12 @@ def _zones(scene: Scene, index: int | None) -> Iterator[Trace]:
             outlines.append(_quadrilateral(zone, config, loop.current * per_volt or 1.0))
         for position, outline in enumerate(outlines):
             yield drawing.line(
-                name, colour, legendgroup=name, showlegend=not position, hoverinfo="name", **_xy(outline)
+                name, colour, legendgroup=name, showlegend=not position, hoverinfo="name", **in_plane(outline)
             )
         if number == 1 and per_volt and zone.shape & ~QUADRILATERAL:
             polarising = polarising_voltage(config.distance.polarisation, line, terminal, loop, index or 0)
             outline = _circle((loop.voltage - polarising) * per_volt, reach)
-            yield drawing.line("Zone 1 as polarised", colour, "dash", 1.0, hoverinfo="name", **_xy(outline))
+            yield drawing.line("Zone 1 as polarised", colour, "dash", 1.0, hoverinfo="name", **in_plane(outline))
 
 
 def _load_area(config: LineConfig) -> Trace:
@@ -95,7 +90,7 @@ def _load_area(config: LineConfig) -> Trace:
     sector = config.load.least_ohm * np.concatenate([[30 * arc[0]], arc, [30 * arc[-1]]])
     outline = np.concatenate([sector, [complex(np.nan, np.nan)], -sector])
     shading: Trace = {"fill": "toself", "fillcolor": "rgba(122,133,148,0.12)", "hoverinfo": "skip"}
-    return drawing.line("Load area", GREY, width=0.5, **shading, **_xy(outline))
+    return drawing.line("Load area", GREY, width=0.5, **shading, **in_plane(outline))
 
 
 def _impedance(scene: Scene, thinning: Thinning) -> Plot:
@@ -104,21 +99,15 @@ def _impedance(scene: Scene, thinning: Thinning) -> Plot:
     faulted = None if fault is None else LOOP_NAMES.index(fault.type[:2])
     rows = thinning.path_rows(_PATH_POINTS)
     paths, (at_focus,) = loop_impedances(scene, rows), loop_impedances(scene, np.array([scene.focus_row]))
-    traces = [*_zones(scene, faulted), drawing.line("Line", INK, width=3, **_xy(np.array([0, z1_ohm])))]
+    traces = [*_zones(scene, faulted), drawing.line("Line", INK, width=3, **in_plane(np.array([0, z1_ohm])))]
     traces += [_load_area(config)] if config.load.least_ohm else []
     shown = range(3, 6) if faulted is None or (fault and fault.type == "ABC") else [faulted]
     for index, name in enumerate(LOOP_NAMES):
-        colour = PHASE_COLOURS[index % 3]
-        hover: Trace = {
-            "customdata": scene.time_s[rows],
-            "hovertemplate": "%{customdata:.4f} s: %{x:.3g} + j%{y:.3g} Ω",
-        }
-        group: Trace = {"legendgroup": name, "visible": True if index in shown else "legendonly"}
-        path = drawing.line(name, colour, width=1.0, **_xy(paths[:, index]), **hover, **group)
-        traces.append(path | {"mode": "lines+markers", "marker": {"size": 3}})
-        marker = {"symbol": "diamond", "size": 10, "color": colour, "line": {"color": "white", "width": 1}}
-        dot = {"type": "scatter", "mode": "markers", "name": name, "marker": marker, "showlegend": False}
-        traces.append(dot | group | _xy(at_focus[index : index + 1]))
+        hover = "%{customdata:.4f} s: %{x:.3g} + j%{y:.3g} Ω"
+        drawn = drawing.path(
+            name, PHASE_COLOURS[index % 3], paths[:, index], scene.time_s[rows], at_focus[index], hover
+        )
+        traces += [trace | {"visible": True if index in shown else "legendonly"} for trace in drawn]
     reaches = [zone.reach for zone in config.distance.zones if zone.shape and zone.trips]
     corners = [0j, z1_ohm, *(point for reach in reaches for point in _circle(0j, reach * z1_ohm))]
     distances = np.nan_to_num(np.abs(paths[:, list(shown)]), nan=np.inf)
@@ -152,12 +141,7 @@ def _z2(scene: Scene, thinning: Thinning) -> Plot:
     bulk = np.percentile(in_view[in_view != 0], [10, 90]).tolist()
     limits = [*bulk, 0.0, thresholds.z2_forward_ohm, thresholds.z2_reverse_ohm]
     spare = 0.3 * (max(limits) - min(limits))
-    figure = drawing.figure_of(
-        traces,
-        480,
-        xaxis=drawing.time_axis(scene),
-        yaxis=drawing.axis("z2 (Ω primary)", range=[min(limits) - spare, max(limits) + spare]),
-        shapes=drawing.trip_marks(scene),
-    )
+    y_axis = drawing.axis("z2 (Ω primary)", range=[min(limits) - spare, max(limits) + spare])
+    figure = drawing.against_time(scene, traces, y_axis, 480)
     caption = "The negative-sequence impedance, while there is enough I2 to measure it."
     return Plot("z2", "Direction: z2 against its thresholds", caption, figure, on_time_axis=True)

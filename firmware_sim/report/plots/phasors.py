@@ -71,5 +71,5 @@ def plot(scene: Scene) -> Plot:
             tip = {"marker": {"size": [0, 7]}, "text": ["", prefix + phase], "textposition": "top center"}
             trace = drawing.line(prefix + phase, colour, width=2.2, r=[0.0, float(abs(value))], theta=[degrees] * 2)
             traces.append(trace | arrow | tip | {"cliponaxis": False})
-    caption = f"RMS, with angles from {groups[0]}1."
+    caption = f"RMS, with angles from {groups[0]}1. A last digit 1, 2 or 0 marks positive, negative or zero sequence."
     return Plot("phasors", "Phasors", caption, drawing.figure_of(traces, 340, **layout))

@@ -19,7 +19,9 @@ def _labels(scene: Scene) -> Iterator[str]:
         yield "frequency"
     if "68" in scene.pulses:
         yield "SCV"
-    yield from (label for label in ("P", "Q", "TEMP") if label in scene.quantities and scene.quantities[label].any())
+    yield from (
+        label for label in ("P", "Q", "TEMP", "VHZ") if label in scene.quantities and scene.quantities[label].any()
+    )
     for own in own_kernels(scene.settings):
         yield from (quantity.label for quantity in quantities_in(own.state_type))
 
@@ -28,11 +30,6 @@ def plots(scene: Scene, thinning: Thinning) -> Iterator[Plot]:
     for label in _labels(scene):
         values, measured = scene.quantities[label], scene.measured[label]
         points = thinning.measurement(np.abs(values) if np.iscomplexobj(values) else values)
-        figure = drawing.figure_of(
-            [drawing.line(as_text(label), drawing.PHASE_COLOURS[2], width=1.6, **points)],
-            300,
-            xaxis=drawing.time_axis(scene),
-            yaxis=drawing.axis(as_text(measured.unit or label)),
-            shapes=drawing.trip_marks(scene),
-        )
+        trace = drawing.line(as_text(label), drawing.PHASE_COLOURS[2], width=1.6, **points)
+        figure = drawing.against_time(scene, [trace], drawing.axis(as_text(measured.unit or label)), 300)
         yield Plot(label, measured.about.partition(";")[0], "", figure, on_time_axis=True)

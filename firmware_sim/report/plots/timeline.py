@@ -17,6 +17,7 @@ from relaycore.settings.nameplate import Channel
 
 _WAVE_PX, _MAGNITUDE_PX, _SIGNAL_PX, _GAP_PX = 120, 100, 15, 26
 _MOST_PULSES = 400
+_LEAST_SPAN_PU = 0.03
 _RECORDED_COLOUR = "#8a6d1d"
 
 
@@ -62,6 +63,12 @@ def _scale(channels: list[Channel], largest: float) -> tuple[float, str]:
     return (1e-3, "k" + unit) if largest >= 2000 else (1.0, unit)
 
 
+def _axis(channels: list[Channel], factor: float, unit: str, lower_side: float) -> dict[str, Any]:
+    """Never so fine that the noise on a dead input fills it."""
+    least = _LEAST_SPAN_PU * channels[0].nominal * factor
+    return drawing.axis(unit, autorangeoptions={"include": [lower_side * least, least]})
+
+
 def _waveforms(scene: Scene, thinning: Thinning) -> Iterator[_Panel]:
     waveforms, record = scene.result.waveforms, scene.result.record
     for prefix, channels in phase_groups(scene).items():
@@ -73,13 +80,13 @@ def _waveforms(scene: Scene, thinning: Thinning) -> Iterator[_Panel]:
             source = record.analog[find_channel(record, channel.source)].name
             name = channel.label if source == channel.label else f"{channel.label}: {as_text(source, 24)}"
             traces.append(drawing.line(name, colour, width=1.1, x=xy["x"], y=xy["y"] * factor))
-        yield _Panel(_title(prefix, channels), _WAVE_PX, traces, drawing.axis(unit))
+        yield _Panel(_title(prefix, channels), _WAVE_PX, traces, _axis(channels, factor, unit, -1.0))
 
 
 def _magnitudes(scene: Scene, thinning: Thinning) -> Iterator[_Panel]:
     for prefix, channels in phase_groups(scene).items():
         parts = [(prefix + phase, prefix + phase, 1.0) for phase in ("A", "B", "C", "")]
-        parts += [(f"3·{prefix}{n}", prefix + n, 3.0) for n in "02"]
+        parts += [(f"3·{prefix[0]}{n}", prefix + n, 3.0) for n in "02"]
         points = {
             name: thinning.measurement(times * np.abs(scene.quantities[label]))
             for name, label, times in parts
@@ -93,7 +100,7 @@ def _magnitudes(scene: Scene, thinning: Thinning) -> Iterator[_Panel]:
             ]
             traces += [drawing.level(scene, name, factor * amperes, GREY) for name, amperes in _pickups(scene, prefix)]
             title = f"{_title(prefix, channels)}, RMS"
-            yield _Panel(title, _MAGNITUDE_PX, traces, drawing.axis(unit, rangemode="tozero"))
+            yield _Panel(title, _MAGNITUDE_PX, traces, _axis(channels, factor, unit, 0.0))
 
 
 def _pickups(scene: Scene, prefix: str) -> Iterator[tuple[str, float]]:
