@@ -13,7 +13,14 @@ from tests.report.events import (
     waves,
 )
 
-CLASSIC = {"scheme": "classic", "pickup_pu": 0.3, "slope1": 0.25, "second_harmonic": 0.15, "fifth_harmonic": 0.35}
+CLASSIC = {
+    "scheme": "classic",
+    "pickup_pu": 0.3,
+    "slope1": 0.25,
+    "second_harmonic": 0.15,
+    "fifth_harmonic": 0.35,
+    "unrestrained_pu": 10,
+}
 LOADED = (0.0, 1000 * BALANCED, -2000 * BALANCED)
 
 
