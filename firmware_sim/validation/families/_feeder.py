@@ -17,8 +17,7 @@ _CABLE: dict[str, Any] = {
 
 
 def feeder_system(draw: Draw, stages: Tables, **keys: Any) -> FeederSystem:
-    """An overhead or a cable network, whose relay has these stages and three voltages to earth."""
-    wiring = {"vt_connection": "wye", "residual_voltage": None}
+    """An overhead or a cable network, whose relay has these stages and voltages."""
     system = draw.feeder(
         **{
             "length_km": draw.uniform(3, 15),
@@ -31,7 +30,7 @@ def feeder_system(draw: Draw, stages: Tables, **keys: Any) -> FeederSystem:
             **(_CABLE if draw.chance(0.5) else {}),
             **keys,
         },
-        overrides={"feeder": wiring | stages},
+        overrides={"feeder": stages},
     )
     scale = (system.kv / 20) ** 2
     return replace(
