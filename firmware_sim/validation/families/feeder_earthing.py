@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from firmware_sim.grid.systems import Fault, Switching
-from firmware_sim.grid.systems.base import merged
 from firmware_sim.grid.tables.events import Event
 from firmware_sim.validation.draw import Draw
 from firmware_sim.validation.families._feeder import feeder_system
 from firmware_sim.validation.family import Case, Expect, Facts, Family, Plot, extreme
+from relaycore.settings.overrides import merged
 
 _SURELY_SEEN_OHM = 80.0  # at 20 kV; above this, no answer is as good as the right one
 _DELAY_S = 0.05
