@@ -19,10 +19,12 @@ Phasors = NDArray[np.complex128]
 _LEAST_LOAD_PU = 0.03
 _MOST_LOAD_PU = 1.5
 _STEADY_SHARE = 0.03
-_STRETCHES = 12
+_LEAST_POINTS = 24
+_MOST_POINTS = 128
 _BALANCED_SHARE = 0.16  # of the load: a tap changer's range and the CTs' errors
 _ANGLE_TOLERANCE_DEG = 8.0
 _UNBALANCE = 0.2  # negative over positive sequence, at most, in what passes for load
+_RATIO_WORDS = "times what balances the rest"
 _FORWARD = np.exp(2j * np.pi * np.arange(3) / 3)
 
 
@@ -53,7 +55,7 @@ def advise(settings: Settings, phasors: Mapping[str, Phasors]) -> list[str]:
     if (np.abs(load).min(axis=1) > _LEAST_LOAD_PU / 3).sum() < 2:
         return []  # current on one side alone is inrush or a fault
     rotation = _FORWARD if settings.rotation == "ABC" else _FORWARD.conj()
-    corrections = _corrections(transformer, load, rotation)
+    corrections = _open_circuits(load, rotation) or _corrections(transformer, load, rotation)
     if not corrections:
         return []
     operate_pu = np.abs(_compensated(transformer, load).sum(axis=0)).max()
@@ -63,9 +65,9 @@ def advise(settings: Settings, phasors: Mapping[str, Phasors]) -> list[str]:
 def _steady_load(traces: list[Phasors], rated_a: NDArray[np.float64]) -> Phasors | None:
     """(windings, 3) in per unit, from the first stretch of load. A later one may be a fault in the zone."""
     count = len(traces[0])
-    if count < 2 * _STRETCHES:
+    if count < _LEAST_POINTS:
         return None
-    points = np.linspace(0, count - 1, min(count, 4 * _STRETCHES)).astype(int)
+    points = np.linspace(0, count - 1, min(count, _MOST_POINTS)).astype(int)
     currents = np.array([trace[points] for trace in traces]).T / rated_a
     # Each stretch has at least eight points of the trace, which is up to a cycle.
     length = max(5, math.ceil(8 * len(points) / count))
@@ -102,12 +104,30 @@ def _is_load(currents: Phasors, rotation: Phasors) -> bool:
     return bool(max(abs(currents @ rotation.conj()), abs(currents.sum())) < _UNBALANCE * positive)
 
 
+def _open_circuits(load: Phasors, rotation: Phasors) -> list[str]:
+    """One phase with no current, while the others and every other winding carry balanced load."""
+    odd = [
+        n
+        for n, currents in enumerate(load)
+        if abs(currents).max() > _LEAST_LOAD_PU and not _is_load(currents, rotation)
+    ]
+    if len(odd) != 1:
+        return []
+    currents = load[odd[0]].copy()
+    phase = int(np.abs(currents).argmin())
+    is_dead = abs(currents[phase]) < _STEADY_SHARE * np.abs(currents).max()
+    currents[phase] = -currents.sum()
+    if not (is_dead and _is_load(currents, rotation)):
+        return []
+    return [f"Phase {'ABC'[phase]} of winding {odd[0] + 1} carries no current: check its channel and its CT circuit."]
+
+
 def _wirings(currents: Phasors, rotation: Phasors) -> list[_Wiring]:
-    """The ways to make this a balanced set with at most one CT reversed and one pair of phases swapped."""
+    """The ways to make this a balanced set by reversing CTs, and swapping at most one pair of phases."""
     if np.abs(currents).max() < _LEAST_LOAD_PU / 3 or _is_load(currents, rotation):
         return [_Wiring()]
     swaps = [order for order in permutations(range(3)) if sum(n != at for n, at in enumerate(order)) < 3]
-    signs = [(1, 1, 1), (-1, 1, 1), (1, -1, 1), (1, 1, -1)]
+    signs = [sign for sign in product((1, -1), repeat=3) if 1 in sign]
     wirings = (_Wiring(order, sign) for order, sign in product(swaps, signs))
     return [wiring for wiring in wirings if _is_load(wiring.applied(currents), rotation)]
 
@@ -125,7 +145,8 @@ def _corrections(transformer: TransformerSettings, load: Phasors, rotation: Phas
             found.append(changes)
         else:
             found += [changes + further for further in _turns_and_ratios(transformer, rewired, rotation)]
-    return min(found, key=len, default=[])
+    # With three windings some ratio fits almost anything, so a ratio is the last resort.
+    return min(found, key=lambda changes: (len(changes), any(_RATIO_WORDS in text for text in changes)), default=[])
 
 
 def _rewiring(transformer: TransformerSettings, n: int, wiring: _Wiring) -> Iterator[str]:
@@ -133,10 +154,11 @@ def _rewiring(transformer: TransformerSettings, n: int, wiring: _Wiring) -> Iter
     if moved := [phase for phase, at in zip("ABC", wiring.order, strict=True) if phase != "ABC"[at]]:
         yield f"Phases {' and '.join(moved)} of winding {n + 1} look swapped: exchange them in {key}.currents."
     if -1 in wiring.signs:
-        phase = "ABC"[wiring.signs.index(-1)]
+        phases = [phase for phase, sign in zip("ABC", wiring.signs, strict=True) if sign < 0]
         already = {own for own, at in zip("ABC", wiring.order, strict=True) if "ABC"[at] in winding.reversed_phases}
-        letters = "".join(sorted(already ^ {phase}))
-        yield f'The CT of phase {phase} on winding {n + 1} looks reversed: set {key}.reversed_phases = "{letters}".'
+        letters = "".join(sorted(already ^ set(phases)))
+        named = f"Phase {phases[0]} looks" if len(phases) == 1 else f"Phases {' and '.join(phases)} look"
+        yield f'{named} reversed on winding {n + 1}: set {key}.reversed_phases = "{letters}".'
 
 
 def _turns_and_ratios(transformer: TransformerSettings, load: Phasors, rotation: Phasors) -> Iterator[list[str]]:
@@ -184,7 +206,7 @@ def _scaling(transformer: TransformerSettings, n: int, factor: float) -> str:
     winding = transformer.winding[n]
     delta = " CTs in delta (ct_connection) give such a factor." if abs(abs(math.log(factor, 3)) - 0.5) < 0.06 else ""
     return (
-        f"Winding {n + 1}'s current is {1 / factor:.2f} times what balances the rest: it would with "
+        f"Winding {n + 1}'s current is {1 / factor:.2f} {_RATIO_WORDS}: it would with "
         f"transformer.winding[{n + 1}].kv = {winding.kv * factor:.3g}, or with a CT primary of "
         f"{primary_of(winding.ct) * factor:.0f} A where the record was scaled by {winding.ct}, or with the opposite "
         f"change on another winding.{delta}"

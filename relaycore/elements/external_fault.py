@@ -19,11 +19,13 @@ EXTERNAL_LOAD_SHARE = 0.3  # the change that a frequency 2.4 Hz off the clock's 
 FAULT_THROUGH_PU = 2.0
 NOTICED_CHANGE_PU = 0.04
 NOTICED_LOAD_SHARE = 0.12
+NOTICED_THRESHOLD_SHARE = 0.7
 LOADED_PU = 0.06
 UNSETTLED_S = 2.0
 SUDDEN_START_PU = 1.0
 SUDDEN_CHANGE_PU = 5.0
 SUDDEN_TICKS = 7
+SUDDEN_WITHIN_TICKS = 14  # a rising voltage takes longer to build up so much magnetising current
 
 
 @record
@@ -36,6 +38,7 @@ class ExternalFault:
 class Flux:
     unsettled: Timer
     passing_ticks: int
+    differential_ticks: int
     unusual_ticks: int
     usual_ticks: int
 
@@ -65,7 +68,9 @@ def is_settled(state: Flux, zone: ZoneCurrents, threshold_pu: float, tracking: b
     """
     passes = change_passes(zone, NOTICED_CHANGE_PU, NOTICED_LOAD_SHARE if tracking else EXTERNAL_LOAD_SHARE)
     state.passing_ticks = count_while(state.passing_ticks, passes, PASSING_TICKS)
-    unusual = zone.first_winding_pu < LOADED_PU or zone.largest_operate_pu > 0.7 * threshold_pu
+    differential = zone.largest_operate_pu > NOTICED_THRESHOLD_SHARE * threshold_pu
+    state.differential_ticks = count_while(state.differential_ticks, differential, TICKS_PER_CYCLE)
+    unusual = differential or zone.first_winding_pu < LOADED_PU
     state.unusual_ticks = count_while(state.unusual_ticks, unusual, TICKS_PER_CYCLE)
     if state.usual_ticks < TICKS_PER_CYCLE:
         state.usual_ticks = count_while(state.usual_ticks, not unusual, TICKS_PER_CYCLE)
@@ -81,6 +86,7 @@ def count_inside(ticks: int, zone: ZoneCurrents) -> int:
 
 
 @kernel
-def is_sudden_and_heavy(inside_ticks: int, zone: ZoneCurrents) -> bool:
+def is_sudden_and_heavy(flux: Flux, inside_ticks: int, zone: ZoneCurrents) -> bool:
     """With settled flux and no external fault, only a fault in the zone does this."""
-    return inside_ticks == SUDDEN_TICKS and zone.operate_change_pu > SUDDEN_CHANGE_PU
+    is_fresh = flux.differential_ticks <= SUDDEN_WITHIN_TICKS
+    return is_fresh and inside_ticks == SUDDEN_TICKS and zone.operate_change_pu > SUDDEN_CHANGE_PU

@@ -27,9 +27,9 @@ LONG_TICKS = 31  # longer than any magnetising pulse
 SHORT_REVERSAL = 0.3  # of the RMS value
 LONG_REVERSAL = 0.1
 SECURE_REVERSAL = 0.4
-LEAST_SWING_PU = 0.8
-SWING_PER_DISTORTION_PU = 12.0
-SURE_SWING_PU = 3.2  # a CT that saturates on inrush swings back by up to about 2
+LEAST_SWING_PU = 1.0
+SWING_PER_DISTORTION_PU = 13.0
+SURE_SWING_PU = 3.8  # a CT that saturates on heavy inrush can swing back by nearly 3
 SWING_SHARE = 0.3  # of the RMS value
 SECURE_SWING_SHARE = 0.9
 

@@ -30,8 +30,8 @@ from relaycore.measure.sequence import PHASES
 WATCHED_SHARE = 0.2  # of the threshold: below it the waveform is not worth a look
 SECURE_SLOPE = 1.6  # on the through current; a fault fed from one side lies at 2
 UNRESTRAINED_TICKS = 2
-SECURE_UNRESTRAINED_TICKS = TICKS_PER_CYCLE
 SWINGING_TICKS = 10
+SECURE_TICKS = TICKS_PER_CYCLE + 4  # a saturated CT recovers once in every cycle
 LOST_LOAD_PU = 1.2  # a CT that a through fault has left saturated may lose this much of the load
 
 
@@ -102,14 +102,17 @@ def waveform_shows_fault(
     settled = is_settled(state.flux, zone, threshold, tracking, clock.tick_s) or not config.has_core
     state.inside_ticks = count_inside(state.inside_ticks, zone)
     swings = unexplained and swings_both_ways(zone, differential, clock.index, external)
-    state.swinging_ticks = count_while(state.swinging_ticks, swings, SWINGING_TICKS)
+    state.swinging_ticks = count_while(state.swinging_ticks, swings, SECURE_TICKS)
     if zone.largest_operate_pu < WATCHED_SHARE * threshold:
         forget_sinusoids(state.sinusoid)
         return False
-    sudden = settled and not external and is_sudden_and_heavy(state.inside_ticks, zone)
+    # Until the clock has the frequency, a step in the voltage may not show as a change in the load.
+    watchful = settled and not external and (tracking or not config.has_core)
+    sudden = watchful and is_sudden_and_heavy(state.flux, state.inside_ticks, zone)
     least = threshold + min(zone.through_pu, LOST_LOAD_PU) if external else threshold
     sinusoidal = is_fault_current(state.sinusoid, differential, clock.index, least, settled, external)
-    return sinusoidal or state.swinging_ticks == SWINGING_TICKS or (sudden and zone.largest_operate_pu > threshold)
+    swinging = state.swinging_ticks >= (SECURE_TICKS if external else SWINGING_TICKS)
+    return sinusoidal or swinging or (sudden and zone.largest_operate_pu > threshold)
 
 
 @kernel
@@ -154,8 +157,8 @@ def protect_zone(
     )
     out.restrained = out.unblocked or state.restrained_ticks == config.confirming_ticks
     heavy = largest > config.unrestrained_pu and credible
-    state.unrestrained_ticks = count_while(state.unrestrained_ticks, heavy, SECURE_UNRESTRAINED_TICKS)
-    out.unrestrained = state.unrestrained_ticks >= (SECURE_UNRESTRAINED_TICKS if external else UNRESTRAINED_TICKS)
+    state.unrestrained_ticks = count_while(state.unrestrained_ticks, heavy, SECURE_TICKS)
+    out.unrestrained = state.unrestrained_ticks >= (SECURE_TICKS if external else UNRESTRAINED_TICKS)
     out.negative = negative_differential(config.negative, state.negative_timer, zone, external or gaps, tick_s)
     out.alarm = on_delay(state.alarm_timer, largest > config.alarm_pu, config.alarm_delay_s, tick_s)
     overexcited = largest_of(zone.fifth_pu) > config.fifth_alarm_pu

@@ -53,6 +53,8 @@ class TransformerSettings(RelayTable):
             raise ValueError('zone = "bus" takes no vector_group, and the same kv in every winding table')
         if self.zone == "transformer" and not self.vector_group:
             raise ValueError('vector_group is missing (such as "YNd1")')
+        if self.winding[0].kv < max(winding.kv for winding in self.winding):
+            raise ValueError("list the windings with the highest voltage first, as the vector group does")
         for n, (winding, connection) in enumerate(zip(self.winding, self.connections, strict=True), 1):
             if winding.restricted_earth_fault and self.zone == "bus":
                 raise ValueError("a bus has no neutral for restricted_earth_fault")
