@@ -52,7 +52,7 @@ def advise(settings: Settings, phasors: Mapping[str, Phasors]) -> list[str]:
     load = _steady_load(traces, rated_a)
     if load is None or _imbalance(transformer, load) < _BALANCED_SHARE:
         return []
-    if (np.abs(load).min(axis=1) > _LEAST_LOAD_PU / 3).sum() < 2:
+    if (np.median(np.abs(load), axis=1) > _LEAST_LOAD_PU / 3).sum() < 2:
         return []  # current on one side alone is inrush or a fault
     rotation = _FORWARD if settings.rotation == "ABC" else _FORWARD.conj()
     corrections = _open_circuits(load, rotation) or _corrections(transformer, load, rotation)

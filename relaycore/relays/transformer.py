@@ -6,17 +6,16 @@ from relaycore.elements.direction import UNDECIDED
 from relaycore.elements.overcurrent import overcurrent
 from relaycore.elements.restricted_earth_fault import restricted_earth_fault
 from relaycore.elements.volts_per_hertz import volts_per_hertz
+from relaycore.elements.zone_currents import count_while
 from relaycore.kernel import kernel
 from relaycore.logic.equations import evaluate_equations
 from relaycore.logic.timer import TRIP_HOLD_S, off_delay
-from relaycore.measure.clock import MOST_TICKS_PER_SAMPLE, finish_tick, windows_are_full
+from relaycore.measure.clock import MOST_TICKS_PER_SAMPLE, SETTLING_TICKS, finish_tick, windows_are_full
 from relaycore.measure.front_end import LANES, accept, anti_alias
 from relaycore.measure.phasor import largest_squared, magnitude, scaled
 from relaycore.relays.transformer_differential import protect_zone
 from relaycore.relays.transformer_measurement import channel_phasor, measure_transformer
 from relaycore.relays.transformer_records import TransformerConfig, TransformerState
-
-TRACKING_ESTIMATES = 3  # in agreement; by then the clock has been right for a whole cycle
 
 
 @kernel
@@ -68,7 +67,8 @@ def protect_windings(config: TransformerConfig, state: TransformerState) -> bool
 def protect_transformer(config: TransformerConfig, state: TransformerState) -> bool:
     """Run the elements; true if one asks for a trip."""
     out = state.signals
-    tracking = state.tracker.agreeing >= TRACKING_ESTIMATES
+    state.locked_ticks = count_while(state.locked_ticks, state.tracker.locked, SETTLING_TICKS)
+    tracking = state.locked_ticks == SETTLING_TICKS
     window = state.differential_window
     trip = protect_zone(
         config.differential, state.differential, out.differential, state.zone, window, state.clock, tracking

@@ -102,4 +102,5 @@ class TransformerState:
     equations: Equations
     trip_hold: Timer
     tracked_winding: int
+    locked_ticks: int
     signals: TransformerSignals
