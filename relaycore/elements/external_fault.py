@@ -70,7 +70,7 @@ def is_settled(state: Flux, zone: ZoneCurrents, threshold_pu: float, tracking: b
     state.passing_ticks = count_while(state.passing_ticks, passes, PASSING_TICKS)
     differential = zone.largest_operate_pu > NOTICED_THRESHOLD_SHARE * threshold_pu
     state.differential_ticks = count_while(state.differential_ticks, differential, TICKS_PER_CYCLE)
-    unusual = differential or zone.first_winding_pu < LOADED_PU
+    unusual = differential or zone.first_winding_squared < LOADED_PU * LOADED_PU
     state.unusual_ticks = count_while(state.unusual_ticks, unusual, TICKS_PER_CYCLE)
     if state.usual_ticks < TICKS_PER_CYCLE:
         state.usual_ticks = count_while(state.usual_ticks, not unusual, TICKS_PER_CYCLE)

@@ -5,18 +5,20 @@ from typing import Annotated
 from relaycore.kernel import Named, Quantity, kernel, record
 from relaycore.measure.clock import TICKS_PER_CYCLE
 from relaycore.measure.dft import Window
-from relaycore.measure.sequence import PHASES
 
 ABC = Named("A", "B", "C")
+ZONE_LANES = 4  # three phases and an idle lane, so that a vector register takes them at once
 
 
 @record
 class ZoneCurrents:
-    operate_pu: Annotated[list[float], PHASES, ABC, Quantity("IOP{name}", "pu", "Operate current, phase {name}")]
-    restraint_pu: Annotated[list[float], PHASES, ABC, Quantity("IRT{name}", "pu", "Restraint current, phase {name}")]
-    second_pu: Annotated[list[float], PHASES, ABC, Quantity("IH2{name}", "pu", "Second harmonic, phase {name}")]
-    fourth_pu: Annotated[list[float], PHASES, ABC, Quantity("IH4{name}", "pu", "Fourth harmonic, phase {name}")]
-    fifth_pu: Annotated[list[float], PHASES, ABC, Quantity("IH5{name}", "pu", "Fifth harmonic, phase {name}")]
+    operate_pu: Annotated[list[float], ZONE_LANES, ABC, Quantity("IOP{name}", "pu", "Operate current, phase {name}")]
+    restraint_pu: Annotated[
+        list[float], ZONE_LANES, ABC, Quantity("IRT{name}", "pu", "Restraint current, phase {name}")
+    ]
+    second_pu: Annotated[list[float], ZONE_LANES, ABC, Quantity("IH2{name}", "pu", "Second harmonic, phase {name}")]
+    fourth_pu: Annotated[list[float], ZONE_LANES, ABC, Quantity("IH4{name}", "pu", "Fourth harmonic, phase {name}")]
+    fifth_pu: Annotated[list[float], ZONE_LANES, ABC, Quantity("IH5{name}", "pu", "Fifth harmonic, phase {name}")]
     negative_operate_pu: Annotated[float, Quantity("IOPQ", "pu", "Negative-sequence operate current")]
     negative_restraint_pu: Annotated[float, Quantity("IRTQ", "pu", "Negative-sequence restraint current")]
     largest_operate_pu: float
@@ -24,7 +26,7 @@ class ZoneCurrents:
     # So these two take the largest of the three phases and of the windings' zero sequence.
     largest_restraint_pu: float
     through_pu: float  # half the sum of the magnitudes, whichever restraint is set
-    first_winding_pu: float  # its positive sequence
+    first_winding_squared: float  # its positive sequence
     input_change_pu: float  # the sum over all CTs of |the sample less that of one cycle before|
     operate_change_pu: float  # the same sum over the three differential currents
 

@@ -2,14 +2,14 @@
 
 import math
 
-from relaycore.elements.zone_currents import largest_of
+from relaycore.elements.zone_currents import ZONE_LANES, ZoneCurrents, largest_of
 from relaycore.kernel import kernel
 from relaycore.measure.clock import Clock
-from relaycore.measure.dft import phasor_of, slide, transform
+from relaycore.measure.dft import Bin, BinConfig, Window, phasor_of, slide, transform
 from relaycore.measure.frequency import MEASURING_INDEX, track_frequency
 from relaycore.measure.front_end import LANES, interpolate
 from relaycore.measure.phasor import magnitude, scaled, squared
-from relaycore.measure.sequence import NEXT_PHASE, PHASES, PREVIOUS_PHASE, set_phases
+from relaycore.measure.sequence import PHASES, set_phases
 from relaycore.relays.transformer_records import (
     DIFFERENCE_RESTRAINT,
     MAXIMUM_RESTRAINT,
@@ -19,9 +19,9 @@ from relaycore.relays.transformer_records import (
     TransformerConfig,
     TransformerState,
     WindingConfig,
+    ZoneSums,
 )
 
-DIFFERENTIAL_LANES = 4
 TRACKING_PU = 0.04
 
 
@@ -46,97 +46,89 @@ def channel_phasor(state: TransformerState, channel: int) -> complex:
 
 
 @kernel
-def channel_value(state: TransformerState, channel: int) -> float:
-    """One of the sample's values at this tick."""
-    return state.banks[0 if channel < LANES else 1].window.newest[channel & (LANES - 1)]
-
-
-@kernel
-def compensated(winding: WindingConfig, phases: list[complex], phase: int) -> complex:
-    """One phase of a winding's current in per unit, turned to the reference winding."""
-    weight = winding.compensation
-    others = scaled(phases[NEXT_PHASE[phase]], weight[1]) + scaled(phases[PREVIOUS_PHASE[phase]], weight[2])
-    return scaled(phases[phase], weight[0]) + others
-
-
-@kernel
-def measure_phase(config: TransformerConfig, state: TransformerState, phase: int, count: int) -> float:
-    """One phase's differential sample, operate current and restraint. Returns the sum of the windings' magnitudes."""
-    sample = 0.0
-    operate = complex(0.0, 0.0)
-    last = complex(0.0, 0.0)
-    total = 0.0
-    largest = 0.0
-    for winding in range(count):
-        weight = config.windings[winding].compensation
-        first = PHASES * winding
-        sample += (
-            weight[0] * channel_value(state, first + phase)
-            + weight[1] * channel_value(state, first + NEXT_PHASE[phase])
-            + weight[2] * channel_value(state, first + PREVIOUS_PHASE[phase])
-        )
-        last = compensated(config.windings[winding], state.current[winding].phase, phase)
-        operate += last
-        size = magnitude(last)
-        total += size
-        largest = max(largest, size)
-    restraint = largest if config.restraint == MAXIMUM_RESTRAINT else total
-    if config.restraint == DIFFERENCE_RESTRAINT:
-        restraint = magnitude(operate - scaled(last, 2.0))
-    state.differential_sample[phase] = sample
-    state.zone.operate_pu[phase] = magnitude(operate)
-    state.zone.restraint_pu[phase] = config.restraint_factor * restraint
-    return total
+def add_winding(settings: WindingConfig, state: TransformerState, winding: int) -> None:
+    """Turn a winding's three currents to the reference winding, and add them to the zone's sums."""
+    sums = state.sums
+    for lane in range(ZONE_LANES):
+        sums.winding_real[lane] = 0.0
+        sums.winding_imag[lane] = 0.0
+    for phase in range(PHASES):
+        channel = PHASES * winding + phase
+        value = state.banks[0 if channel < LANES else 1].window.newest[channel & (LANES - 1)]
+        phasor = state.current[winding].phase[phase]
+        for lane in range(ZONE_LANES):
+            weight = settings.compensation[ZONE_LANES * phase + lane]
+            sums.sample[lane] += weight * value
+            sums.winding_real[lane] += weight * phasor.real
+            sums.winding_imag[lane] += weight * phasor.imag
+    for lane in range(ZONE_LANES):
+        real = sums.winding_real[lane]
+        imag = sums.winding_imag[lane]
+        size = math.sqrt(real * real + imag * imag)
+        sums.real[lane] += real
+        sums.imag[lane] += imag
+        sums.total[lane] += size
+        sums.largest[lane] = max(sums.largest[lane], size)
 
 
 @kernel
 def measure_windings(config: TransformerConfig, state: TransformerState, count: int) -> None:
-    """The phasors of this many windings, and the fundamental currents of the zone."""
-    zone = state.zone
+    """The phasors of this many windings, and their sums by phase and by sequence."""
+    sums = state.sums
+    for lane in range(ZONE_LANES):
+        sums.sample[lane] = 0.0
+        sums.real[lane] = 0.0
+        sums.imag[lane] = 0.0
+        sums.total[lane] = 0.0
+        sums.largest[lane] = 0.0
     negative = complex(0.0, 0.0)
     first_winding = complex(0.0, 0.0)
     negative_squared = 0.0
     zero_squared = 0.0
-    for winding in range(count):
+    for winding in range(MOST_WINDINGS):
+        if winding >= count:
+            break
         settings = config.windings[winding]
         current = state.current[winding]
         first = PHASES * winding
         a = channel_phasor(state, first)
         set_phases(current, a, channel_phasor(state, first + 1), channel_phasor(state, first + 2), config.rotation)
+        add_winding(settings, state, winding)
         turned = current.negative * settings.negative_compensation
         negative += turned
         negative_squared = max(negative_squared, squared(turned))
         zero_squared = max(zero_squared, squared(scaled(current.zero, settings.per_unit)))
         first_winding += current.positive * settings.first_winding_compensation
-    total = 0.0
-    for phase in range(PHASES):
-        total = max(total, measure_phase(config, state, phase, count))
-    zero = math.sqrt(zero_squared)
-    zone.negative_operate_pu = magnitude(negative)
-    zone.negative_restraint_pu = math.sqrt(negative_squared)
-    zone.largest_operate_pu = largest_of(zone.operate_pu)
-    zone.largest_restraint_pu = max(largest_of(zone.restraint_pu), zero)
-    zone.through_pu = max(0.5 * total, zero)
-    zone.first_winding_pu = magnitude(first_winding)
+    sums.zero = math.sqrt(zero_squared)
+    state.zone.negative_operate_pu = magnitude(negative)
+    state.zone.negative_restraint_pu = math.sqrt(negative_squared)
+    state.zone.first_winding_squared = squared(first_winding)
 
 
 @kernel
-def measure_harmonics(config: TransformerConfig, state: TransformerState) -> None:
-    """The harmonics of the differential currents, and how much those have changed in a cycle."""
-    index = state.clock.index
-    window = state.differential_window
-    zone = state.zone
-    slide(window, state.differential_sample, index, DIFFERENTIAL_LANES)
-    transform(config.second, state.second, window, index, DIFFERENTIAL_LANES)
-    transform(config.fifth, state.fifth, window, index, DIFFERENTIAL_LANES)
-    for phase in range(PHASES):
-        zone.second_pu[phase] = magnitude(phasor_of(state.second, phase))
-        zone.fifth_pu[phase] = magnitude(phasor_of(state.fifth, phase))
-    if config.differential.harmonics.fourth_gain > 0.0:
-        transform(config.fourth, state.fourth, window, index, DIFFERENTIAL_LANES)
+def measure_zone(config: TransformerConfig, sums: ZoneSums, zone: ZoneCurrents) -> None:
+    """The operate and restraint currents."""
+    for lane in range(ZONE_LANES):
+        zone.operate_pu[lane] = math.sqrt(sums.real[lane] * sums.real[lane] + sums.imag[lane] * sums.imag[lane])
+    for lane in range(ZONE_LANES):
+        restraint = sums.largest[lane] if config.restraint == MAXIMUM_RESTRAINT else sums.total[lane]
+        zone.restraint_pu[lane] = config.restraint_factor * restraint
+    if config.restraint == DIFFERENCE_RESTRAINT:
         for phase in range(PHASES):
-            zone.fourth_pu[phase] = magnitude(phasor_of(state.fourth, phase))
-    zone.operate_change_pu = abs(window.change[0]) + abs(window.change[1]) + abs(window.change[2])
+            real = sums.real[phase] - 2.0 * sums.winding_real[phase]
+            imag = sums.imag[phase] - 2.0 * sums.winding_imag[phase]
+            zone.restraint_pu[phase] = config.restraint_factor * math.sqrt(real * real + imag * imag)
+    zone.largest_operate_pu = largest_of(zone.operate_pu)
+    zone.largest_restraint_pu = max(largest_of(zone.restraint_pu), sums.zero)
+    zone.through_pu = max(0.5 * largest_of(sums.total), sums.zero)
+
+
+@kernel
+def measure_harmonic(config: BinConfig, state: Bin, window: Window, index: int, sizes_pu: list[float]) -> None:
+    """One harmonic of the differential currents."""
+    transform(config, state, window, index, ZONE_LANES)
+    for lane in range(ZONE_LANES):
+        sizes_pu[lane] = math.sqrt(state.real[lane] * state.real[lane] + state.imag[lane] * state.imag[lane])
 
 
 @kernel
@@ -164,11 +156,16 @@ def measure_transformer(config: TransformerConfig, state: TransformerState) -> N
     if config.front_end.channel_count > LANES:
         change += measure_bank(config, config.banks[1], state.banks[1], state.clock)
     state.zone.input_change_pu = change
-    # A constant count lets the compiler unroll the usual case.
-    if config.winding_count == 2:
-        measure_windings(config, state, 2)
-    else:
-        measure_windings(config, state, config.winding_count)
-    measure_harmonics(config, state)
+    measure_windings(config, state, config.winding_count)
+    zone = state.zone
+    measure_zone(config, state.sums, zone)
+    window = state.differential_window
+    index = state.clock.index
+    slide(window, state.sums.sample, index, ZONE_LANES)
+    zone.operate_change_pu = abs(window.change[0]) + abs(window.change[1]) + abs(window.change[2])
+    measure_harmonic(config.second, state.second, window, index, zone.second_pu)
+    measure_harmonic(config.fifth, state.fifth, window, index, zone.fifth_pu)
+    if config.differential.harmonics.fourth_gain > 0.0:
+        measure_harmonic(config.fourth, state.fourth, window, index, zone.fourth_pu)
     if state.clock.index == MEASURING_INDEX:
         follow_frequency(config, state)

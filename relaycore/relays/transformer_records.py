@@ -5,7 +5,7 @@ from typing import Annotated
 from relaycore.elements.overcurrent import Overcurrent, OvercurrentConfig, OvercurrentSignals
 from relaycore.elements.restricted_earth_fault import EarthFaultConfig
 from relaycore.elements.volts_per_hertz import VoltsPerHertz, VoltsPerHertzConfig, VoltsPerHertzSignals
-from relaycore.elements.zone_currents import ZoneCurrents
+from relaycore.elements.zone_currents import ZONE_LANES, ZoneCurrents
 from relaycore.kernel import Named, Quantity, Signal, record
 from relaycore.logic.equations import Equations, EquationsConfig, UserSignals
 from relaycore.logic.timer import Timer
@@ -38,9 +38,22 @@ class Bank:
 
 
 @record
+class ZoneSums:
+    """Over the windings' compensated currents, by phase."""
+
+    sample: Annotated[list[float], LANES]
+    real: Annotated[list[float], ZONE_LANES]
+    imag: Annotated[list[float], ZONE_LANES]
+    total: Annotated[list[float], ZONE_LANES]  # of the magnitudes
+    largest: Annotated[list[float], ZONE_LANES]
+    winding_real: Annotated[list[float], ZONE_LANES]  # of the winding that was added last
+    winding_imag: Annotated[list[float], ZONE_LANES]
+    zero: float  # the largest zero sequence
+
+
+@record
 class WindingConfig:
-    # From primary amperes to per unit: the weights of the same, the next and the previous phase.
-    compensation: Annotated[list[float], PHASES]
+    compensation: Annotated[list[float], PHASES * ZONE_LANES]  # column by column, from primary amperes to per unit
     negative_compensation: complex
     first_winding_compensation: complex  # of positive sequence; 0 unless these CTs are on the first winding
     per_unit: float
@@ -85,7 +98,7 @@ class TransformerSignals:
 @record
 class TransformerState:
     banks: Annotated[list[Bank], BANKS]
-    differential_sample: Annotated[list[float], LANES]
+    sums: ZoneSums
     differential_window: Window
     second: Bin
     fourth: Bin

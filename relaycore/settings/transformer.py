@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from relaycore.elements.restricted_earth_fault import EarthFaultConfig
 from relaycore.elements.volts_per_hertz import VoltsPerHertzConfig
+from relaycore.elements.zone_currents import ZONE_LANES
 from relaycore.errors import InputError
 from relaycore.kernel import zeroed
 from relaycore.measure.front_end import LANES
@@ -198,9 +199,14 @@ class TransformerSettings(RelayTable):
         reference = self.connections[(self.differential.reference_winding or 1) - 1]
         hours = lags[n] - (reference.clock or 0)
         keeps_zero = not winding.remove_zero_sequence and all(w.ct_connection == "wye" for w in self._same_place(n))
+        weights = compensation_weights(hours, keeps_zero)
         turn = cmath.rect(per_unit, math.radians(30.0 * hours) * sampling.rotation)
         config = records.WindingConfig(
-            compensation=[per_unit * weight for weight in compensation_weights(hours, keeps_zero)],
+            compensation=[
+                per_unit * weights[(column - row) % 3] if row < 3 else 0.0
+                for column in range(3)
+                for row in range(ZONE_LANES)
+            ],
             negative_compensation=turn.conjugate(),
             first_winding_compensation=turn if places[n] == 0 else 0j,
             per_unit=per_unit,
