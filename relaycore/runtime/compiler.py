@@ -1,5 +1,6 @@
 """Kernels to an object file, through numba. Imported only when the cache has no such file."""
 
+import dis
 import re
 from collections.abc import Callable
 from typing import Any
@@ -12,22 +13,17 @@ from numba.extending import intrinsic, overload, register_jitable
 
 from relaycore.kernel import signal_at
 from relaycore.runtime import driver
-from relaycore.runtime.layout import dtype_of
 from relaycore.runtime.machine_code import ENTRY, host_machine
+from relaycore.runtime.numba_records import ArrayPointer, RecordPointer
 from relaycore.runtime.reach import kernels_under
 
 # No fastmath: the generated C must give the same bits. Without numba's runtime nothing can allocate.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
-_LIBM = re.compile(r"llvm\..*|sqrt|exp|log|log10|pow|sin|cos|tan|asin|acos|atan|atan2|hypot|floor|ceil|fabs|fmod")
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_LIBM = re.compile(
+    r"llvm\..*|sqrt|exp|log|log10|pow|sin|cos|tan|asin|acos|atan|atan2|hypot|floor|ceil|fabs|fmod|mem(set|cpy|move)"
+)
+_NOT_IN_A_RELAY = "a kernel raises, allocates or prints, which a relay cannot do"
 _registered: set[Any] = set()
-
-
-@intrinsic
-def _record_at(_: Any, pointer: Any, dtype: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
-
-    return dtype.dtype(pointer, dtype), emit
 
 
 @intrinsic
@@ -55,31 +51,31 @@ overload(driver.call_step, strict=False, jit_options=_OPTIONS)(lambda *_: lambda
 
 def compile_step(step: Callable[..., bool], config_type: type, state_type: type) -> bytes:
     """The C function `uint8_t ENTRY(const Config *, State *, const double *sample)`."""
-    config_dtype, state_dtype = dtype_of(config_type), dtype_of(state_type)
-
-    def entry(config: Any, state: Any, sample: Any) -> bool:
-        return step(_record_at(config, config_dtype), _record_at(state, state_dtype), sample)
-
-    _register(step)
-    return _object_file(entry, types.uint8(types.voidptr, types.voidptr, types.CPointer(types.float64)), distinct=True)
+    signature = types.uint8(RecordPointer(config_type), RecordPointer(state_type), ArrayPointer(float))
+    return _object_file(step, signature, "i8", ["ptr noalias"] * 3)
 
 
 def compile_driver() -> bytes:
-    pointers = [types.CPointer(kind) for kind in (types.uint8,) * 3 + (types.int64,) * 2 + (types.float64,) * 2]
-    return _object_file(driver.drive, types.int64(*[types.int64] * 9, *pointers), distinct=False)
+    kinds = (types.uint8,) * 3 + (types.int64,) * 4 + (types.float64,) * 2
+    signature = types.int64(*[types.int64] * 9, *map(types.CPointer, kinds))
+    return _object_file(driver.drive, signature, "i64", ["i64"] * 9 + ["ptr"] * len(kinds))
 
 
 def _register(root: Any) -> None:
     for function in kernels_under(root):
+        if any(instruction.opname == "RAISE_VARARGS" for instruction in dis.get_instructions(function)):
+            raise TypeError(f"{function.__name__}: {_NOT_IN_A_RELAY}")
         if function not in _registered:
             register_jitable(**_OPTIONS)(function)
             _registered.add(function)
 
 
-def _object_file(function: Any, signature: Any, distinct: bool) -> bytes:
-    """Optimise the whole as one unit. `distinct` says that the pointer arguments never overlap."""
-    compiled = numba.cfunc(signature, **_OPTIONS)(function)
-    module = llvm.parse_assembly(_as_one_function(compiled.inspect_llvm(), compiled.native_name, distinct))
+def _object_file(function: Any, signature: Any, result: str, parameters: list[str]) -> bytes:
+    """Optimise the whole as one unit. `result` and `parameters` are the signature in LLVM's words."""
+    _register(function)
+    compiled = numba.njit(signature, **_OPTIONS)(function)
+    entry = _entry(compiled.overloads[signature.args].fndesc.mangled_name, result, parameters)
+    module = llvm.parse_assembly(_always_inlined(compiled.inspect_llvm(signature.args)) + entry)
     for symbol in (*module.functions, *module.global_variables):
         if not symbol.is_declaration and symbol.name != ENTRY:
             symbol.linkage = "internal"
@@ -90,18 +86,25 @@ def _object_file(function: Any, signature: Any, distinct: bool) -> bytes:
     builder.getModulePassManager().run(module, builder)
     outside = [f.name for f in module.functions if f.is_declaration and not _LIBM.fullmatch(f.name)]
     if outside:
-        raise TypeError(f"a kernel raises, allocates or prints, which a relay cannot do: it needs {', '.join(outside)}")
+        raise TypeError(f"{_NOT_IN_A_RELAY}: it needs {', '.join(outside)}")
     return bytes(machine.emit_object(module))
 
 
-def _as_one_function(assembly: str, entry_name: str, distinct: bool) -> str:
-    """Give the entry its fixed name and have everything inlined into it. llvmlite can do neither but in the text."""
+def _entry(inner: str, result: str, parameters: list[str]) -> str:
+    """A C function around numba's own, which returns a status. numba's wrapper would call Python to report that."""
+    arguments = ", ".join(f"{kind} %a{position}" for position, kind in enumerate(parameters))
+    return f"""
+define {result} @{ENTRY}({arguments}) nounwind {{
+  %result = alloca {result}
+  %error = alloca ptr
+  store {result} 0, ptr %result
+  %status = call i32 @"{inner}"(ptr %result, ptr %error, {arguments})
+  %value = load {result}, ptr %result
+  ret {result} %value
+}}"""
 
-    def rewrite(match: re.Match[str]) -> str:
-        head, parameters, tail = match.groups()
-        if entry_name not in head:
-            return f"{head}({parameters}){re.sub(r'(#[0-9]+ )?{$', 'alwaysinline {', tail)}"
-        return f"{head}({parameters.replace('ptr ', 'ptr noalias ') if distinct else parameters}){tail}"
 
-    assembly = re.sub(r"^(define [^@]*@[^(]*)\((.*)\)([^()]*\{)$", rewrite, assembly, flags=re.MULTILINE)
-    return assembly.replace(entry_name, ENTRY).replace(" noinline", " nounwind")
+def _always_inlined(assembly: str) -> str:
+    """llvmlite cannot mark a parsed function, so this is done in the text."""
+    marked = re.sub(r"^(define .*?)(#[0-9]+ )?\{$", r"\1alwaysinline {", assembly, flags=re.MULTILINE)
+    return marked.replace(" noinline", " nounwind")

@@ -4,7 +4,7 @@ import ctypes
 from typing import Any
 
 StepFunction = ctypes.CFUNCTYPE(ctypes.c_uint8, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
-DriveFunction = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * 9, *[ctypes.c_void_p] * 7)
+DriveFunction = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * 9, *[ctypes.c_void_p] * 9)
 CHANGE_LOG_LENGTH = 4096
 
 
@@ -26,6 +26,8 @@ def drive(
     signals: Any,
     signals_before: Any,
     trips: Any,
+    signal_words: Any,
+    words_before: Any,
     change_log: Any,
     traced_places: Any,
     state_reals: Any,
@@ -33,16 +35,17 @@ def drive(
 ) -> int:
     """Run rows `first` to `stop`, or until the log is full; return the next row.
 
-    The log gets its length, then `row * signal_count + position` for each signal that changes.
+    The log gets its length, then `row * signal_count + position` for each signal that changes. The words are the
+    signals' bytes again, eight at a time.
     """
     logged = 0
     row = first
     while row < stop and logged + signal_count < CHANGE_LOG_LENGTH:
         trips[row] = call_step(step, config, state, samples + row * row_bytes)
-        changed = False
-        for position in range(signal_count):
-            changed |= signals[position] != signals_before[position]
-        if changed:
+        changed = 0
+        for word in range((signal_count + 7) >> 3):
+            changed |= signal_words[word] ^ words_before[word]
+        if changed != 0:
             for position in range(signal_count):
                 if signals[position] != signals_before[position]:
                     signals_before[position] = signals[position]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relaycore.kernel import Field, Named, Quantity, Signal, fields_of, is_record
+from relaycore.kernel import Named, Quantity, Signal, fields_of, is_record
 
 _SCALAR_DTYPES = {bool: np.bool_, int: np.int32, float: np.float64, complex: np.complex128}
 _CACHE_LINE_BYTES = 64
@@ -27,14 +27,7 @@ def dtype_of(cls: type) -> np.dtype[Any]:
     """Laid out as a C compiler lays out the matching struct."""
     if not is_record(cls):
         return np.dtype(_SCALAR_DTYPES[cls])
-    return np.dtype([(field.name, _field_dtype(field)) for field in fields_of(cls)], align=True)
-
-
-def _field_dtype(field: Field) -> np.dtype[Any]:
-    if field.length is None:
-        return dtype_of(field.type)
-    # numba cannot nest an array of bools in a record.
-    return np.dtype((np.uint8 if field.type is bool else dtype_of(field.type), (field.length,)))
+    return np.dtype([(f.name, dtype_of(f.type), (f.length,) if f.length else ()) for f in fields_of(cls)], align=True)
 
 
 def offset_of(cls: type, name: str) -> int:
@@ -49,7 +42,7 @@ def type_of(cls: type, name: str) -> type:
 def allocate(cls: type) -> NDArray[np.uint8]:
     """Zeroed memory for one record, starting on a cache line so that vector loads do not straddle two."""
     size = dtype_of(cls).itemsize
-    memory = np.zeros(size + _CACHE_LINE_BYTES, np.uint8)
+    memory = np.zeros(size + 2 * _CACHE_LINE_BYTES, np.uint8)  # the driver reads the last signals as a whole word
     start = -memory.ctypes.data % _CACHE_LINE_BYTES
     return memory[start : start + size]
 

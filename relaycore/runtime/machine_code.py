@@ -18,6 +18,7 @@ from relaycore.runtime.layout import dtype_of
 from relaycore.runtime.reach import fingerprint
 
 ENTRY = "relaycore_entry"
+_COMPILER_FILES = ("compiler.py", "numba_records.py")
 _DIGEST_BYTES = 32
 _log = logging.getLogger("relaycore")
 _lock = threading.Lock()
@@ -72,7 +73,7 @@ def driver_address() -> int:
 
 
 def _load(name: str, identity: str, build: Callable[[], bytes]) -> int:
-    compiler_source = Path(__file__).with_name("compiler.py").read_bytes()
+    compiler_source = b"".join(Path(__file__).with_name(name).read_bytes() for name in _COMPILER_FILES)
     host = (sys.platform, llvm.llvm_version_info, _host_processor())
     key = hashlib.sha256(repr((identity, host)).encode() + compiler_source).hexdigest()
     with _lock:

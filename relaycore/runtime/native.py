@@ -61,11 +61,12 @@ class NativeRelay:
         count, width = len(samples), self.signals.size
         traced = self._traced(trace)
         places = np.array([q.offset // _REAL_BYTES + part for q in traced for part in range(_reals_in(q))], np.int64)
-        initial, before = self.signal_states(), self.signals.copy()
+        initial, before = self.signal_states(), np.concatenate([self.signals, np.zeros(8, np.uint8)])
         trips, log = np.empty(count, np.bool_), np.empty(CHANGE_LOG_LENGTH, np.int64)
         table = np.empty((count, len(places)))
         relay = (self.step_address, self.config_address, self.state_address, samples.ctypes.data)
-        buffers = [array.ctypes.data for array in (self.signals, before, trips, log, places, self.state, table)]
+        arrays = (self.signals, before, trips, self.signals, before, log, places, self.state, table)
+        buffers = [array.ctypes.data for array in arrays]
         drive = DriveFunction(machine_code.driver_address())
         states, events, row = dict(initial), [], 0
         while row < count:
