@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from os import PathLike
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from firmware_sim.analysis.fault import FaultSearch, Thinner
+from firmware_sim.analysis.wiring_check import WiringCheck
 from firmware_sim.records import Block, Feed, Record, Stretch, open_feed, read_record
 from firmware_sim.result import Replay, TimedEvent, Trace
 from relaycore import InputError, Settings, load_settings
@@ -19,10 +18,6 @@ from relaycore.runtime.program import Program
 from relaycore.runtime.run import Run
 
 ENGINES = ("jit", "c", "cortex-m4")
-
-
-class Engine(Protocol):
-    def run(self, samples: NDArray[np.float64]) -> Run: ...
 
 
 def settings_beside(record: str | PathLike[str]) -> Path:
@@ -73,11 +68,11 @@ def replay(
         record = read_record(record, settings.record.encoding)
     feed = feed_for(record, settings)
     result = Replay(record, settings, warnings=[*record.warnings, *feed.warnings])
-    search = FaultSearch(settings)
+    search, wiring = FaultSearch(settings), WiringCheck(settings)
     traced: list[tuple[Block, Run]] | None = [] if trace else None
     for stretch in feed.stretches:
-        _replay_stretch(stretch, engine, result, search, traced)
-    result.fault = search.fault
+        _replay_stretch(stretch, engine, result, search, wiring, traced)
+    result.fault, result.advice = search.fault, wiring.advice()
     if max(s.end_s - s.start_s for s in feed.stretches) * settings.frequency_hz < SETTLING_TICKS / TICKS_PER_CYCLE:
         result.warnings.append("the record is too short to fill the relay's window, so nothing could trip")
     if traced:
@@ -105,14 +100,19 @@ def _program(same: _Same, rate_hz: float) -> Program:
 
 
 def _replay_stretch(
-    stretch: Stretch, engine: str, result: Replay, search: FaultSearch, traced: list[tuple[Block, Run]] | None
+    stretch: Stretch,
+    engine: str,
+    result: Replay,
+    search: FaultSearch,
+    wiring: WiringCheck,
+    traced: list[tuple[Block, Run]] | None,
 ) -> None:
     # Whatever the last stretch left picked up is no longer so: the relay starts afresh.
     standing = {event.signal: event.state for event in result.events}
     result.events += [TimedEvent(stretch.start_s, label, False) for label, state in standing.items() if state]
     program = _program(_Same(result.settings), stretch.rate_hz)
     relay = NativeRelay(program)
-    ported: Engine | None = None
+    ported = None
     if engine != "jit":
         from firmware_sim.port.engines import open_engine
 
@@ -120,11 +120,14 @@ def _replay_stretch(
     thinner = Thinner(stretch.rate_hz, result.settings.frequency_hz)
     for block in stretch.blocks():
         # The analysis always reads the JIT's measurements; the decisions are the chosen engine's.
-        measured = relay.run(block.samples, True if traced is not None else search.wanted)
+        wanted = search.wanted + wiring.wanted
+        measured = relay.run(block.samples, True if traced is not None else wanted)
         decided = ported.run(block.samples) if ported else measured
         result.events += [TimedEvent(float(block.time_s[e.sample]), e.signal, e.state) for e in decided.events]
-        if search.wanted:
-            search.add(thinner.take(block.time_s, measured))
+        if wanted:
+            phasors = thinner.take(block.time_s, measured)
+            search.add(phasors)
+            wiring.add(phasors)
         if traced is not None:
             traced.append((block, measured))
     search.end_stretch()

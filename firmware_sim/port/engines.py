@@ -2,7 +2,7 @@
 
 import ctypes
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -43,11 +43,11 @@ def compiled_relay(program: Program) -> NativeRelay:
     return NativeRelay(program, ctypes.cast(_libraries[program.step].relay_step, ctypes.c_void_p).value)
 
 
-def load_library(files: Mapping[str, str]) -> ctypes.CDLL:
+def load_library(files: Mapping[str, str], optimisation: Sequence[str] = ("-O2",)) -> ctypes.CDLL:
     """Compile for this machine, and load."""
     with tempfile.TemporaryDirectory(prefix="relaycore-", ignore_cleanup_errors=True) as scratch:
         path = Path(scratch, "relay.so")
-        path.write_bytes(toolchain.host_library(files))
+        path.write_bytes(toolchain.host_library(files, optimisation))
         try:
             return ctypes.CDLL(str(path))
         except OSError as error:

@@ -50,10 +50,10 @@ def _host_compiler() -> tuple[list[str], str]:
     return _zig("without a C compiler on the PATH, the engine c")
 
 
-def host_library(files: Mapping[str, str]) -> bytes:
+def host_library(files: Mapping[str, str], optimisation: Sequence[str] = ("-O2",)) -> bytes:
     """A shared library for this machine."""
     shared = ["-shared"] if sys.platform == "win32" else ["-shared", "-fPIC", "-lm"]
-    return _built("host", *_host_compiler(), [*FLAGS, "-O2", *shared], files)
+    return _built("host", *_host_compiler(), [*FLAGS, *optimisation, *shared], files)
 
 
 def cortex_m4_elf(files: Mapping[str, str], link_flags: Sequence[str]) -> bytes:
@@ -82,7 +82,7 @@ def _built(target: str, compiler: list[str], version: str, flags: list[str], fil
             return Path(scratch, "built.out").read_bytes()
 
     key = hashlib.sha256(repr((compiler, version, flags, sorted(files.items()))).encode()).hexdigest()
-    return machine_code._cached(machine_code.cache_folder() / f"{target}-{key[:24]}.bin", build)
+    return machine_code.cached_code(machine_code.cache_folder() / f"{target}-{key[:24]}.bin", build)
 
 
 def _can_write(folder: Path) -> bool:

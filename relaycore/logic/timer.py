@@ -8,6 +8,16 @@ TRIP_HOLD_S = 0.1  # a trip outlasts its cause by this much, so that the breaker
 @record
 class Timer:
     time_s: float
+    excess_s: float  # what rounding has added so far
+
+
+@kernel
+def add_time(timer: Timer, step_s: float) -> None:
+    """A compensated sum: in single precision a plain one would be seconds out after ten minutes."""
+    corrected_s = step_s - timer.excess_s
+    total_s = timer.time_s + corrected_s
+    timer.excess_s = (total_s - timer.time_s) - corrected_s
+    timer.time_s = total_s
 
 
 @kernel
@@ -18,7 +28,7 @@ def on_delay(timer: Timer, condition: bool, delay_s: float, tick_s: float) -> bo
         return False
     if timer.time_s >= delay_s:
         return True
-    timer.time_s += tick_s
+    add_time(timer, tick_s)
     return False
 
 
@@ -30,5 +40,5 @@ def off_delay(timer: Timer, condition: bool, delay_s: float, tick_s: float) -> b
         return True
     if timer.time_s <= 0.0:
         return False
-    timer.time_s -= tick_s
+    add_time(timer, -tick_s)
     return True

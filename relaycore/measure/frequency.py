@@ -25,7 +25,7 @@ class Tracker:
 @kernel
 def turn_between(now: complex, before: complex, magnitudes: float) -> float:
     """The angle from one phasor to the other, in turns, by a series that is good to 0.1 % within 60 degrees."""
-    tangent = cross(now, before) / (magnitudes + max(torque(now, before), 0.0))  # of half the angle
+    tangent = cross(now, before) / (magnitudes + torque(now, before))  # of half the angle
     square = tangent * tangent
     return tangent * (15.0 + 4.0 * square) / (15.0 + 9.0 * square) * (1.0 / math.pi)
 
@@ -42,7 +42,8 @@ def track_frequency(tracker: Tracker, clock: Clock, phasor: complex, smallest: f
     size = magnitude(phasor)
     last_size = magnitude(tracker.last_phasor)
     stretch = clock.stretch
-    if min(size, last_size) > smallest:
+    # Beyond a quarter turn a cycle the frequency is far out of range, and could pass for another.
+    if min(size, last_size) > smallest and torque(phasor, tracker.last_phasor) > 0.0:
         turns = 1.0 + turn_between(phasor, tracker.last_phasor, size * last_size)
         estimate = turns / (1.0 + 0.5 * (stretch + tracker.last_stretch))
         # Leakage grows with the clock's error, so the tolerances do too.

@@ -77,7 +77,7 @@ def _load(name: str, identity: str, build: Callable[[], bytes]) -> int:
     host = (sys.platform, llvm.llvm_version_info, _host_processor())
     key = hashlib.sha256(repr((identity, host)).encode() + compiler_source).hexdigest()
     with _lock:
-        code = _cached(cache_folder() / f"{name}-{key[:24]}.bin", build)
+        code = cached_code(cache_folder() / f"{name}-{key[:24]}.bin", build)
         engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), host_machine())
         engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         engine.finalize_object()
@@ -85,7 +85,7 @@ def _load(name: str, identity: str, build: Callable[[], bytes]) -> int:
         return int(engine.get_function_address(ENTRY))
 
 
-def _cached(path: Path, build: Callable[[], bytes]) -> bytes:
+def cached_code(path: Path, build: Callable[[], bytes]) -> bytes:
     """A damaged file is built again; a folder that cannot be written costs only time."""
     with contextlib.suppress(OSError):
         stored = path.read_bytes()

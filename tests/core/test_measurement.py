@@ -117,3 +117,9 @@ def test_lost_samples_neither_trip_nor_stay(bad, length, column):
 def test_a_rate_out_of_range_is_refused(rate_hz):
     with pytest.raises(InputError, match="600 Hz to 1 MHz"):
         line_relay(rate_hz)
+
+
+@pytest.mark.parametrize("frequency_hz", [25, 35, 65, 78])
+def test_a_frequency_far_out_of_range_is_not_taken_for_another(frequency_hz):
+    run = line_relay().run(waves(load(), 1, frequency_hz=frequency_hz), ["frequency"])
+    assert run.quantities["frequency"] == pytest.approx(50)

@@ -5,6 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from firmware_sim.playback import replay
+from firmware_sim.records import Analog, write_comtrade
 from relaycore import InputError, Relay, parse_settings
 from relaycore.kernel import zeroed
 from tests.signals import NOMINAL_V, TRANSFORMER, balanced, line_settings, load, polar, radial_fault, states, waves
@@ -121,3 +123,14 @@ def test_wrong_shapes_and_names_are_explained():
     with pytest.raises(InputError, match="nearest are V1MEM"):
         relay.run(np.zeros((1, 6)), ["V1mem_"])
     assert len(relay.run([]).trip) == 0
+
+
+def test_replay_passes_on_the_advice_on_wiring(tmp_path):
+    windings = [
+        {**winding, "currents": [n, n + 1, n + 2]} for n, winding in zip((1, 4), TRANSFORMER["winding"], strict=True)
+    ]
+    settings = parse_settings({"frequency_hz": 50, "transformer": TRANSFORMER | {"winding": windings}})
+    channels = [Analog(f"I{n}", unit="A") for n in range(6)]
+    for sign, advised in ((1, False), (-1, True)):
+        write_comtrade(tmp_path / "r.cfg", channels, waves([*THROUGH[:5], sign * THROUGH[5]], 0.5), 4800, 50)
+        assert ("revers" in " ".join(replay(tmp_path / "r.cfg", settings).advice)) == advised

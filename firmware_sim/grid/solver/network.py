@@ -8,7 +8,7 @@ from firmware_sim.grid.solver.state import ROWS_AT_ONCE, Floats, Network, Topolo
 # Backward Euler takes this many steps after a discontinuity, at which the trapezoidal rule would ring for ever.
 _DAMPED_STEPS = 2
 _MOST_ITERATIONS = 40
-_NO_CURRENT_A = 1e-6
+_NO_CURRENT_A = 1e-4  # trapped charge leaks away through an unearthed arc without ever crossing zero
 
 
 @compiled
