@@ -70,12 +70,10 @@ def accept(config: FrontEndConfig, bank: FrontEnd, clock: Clock, sample: list[fl
     """
     lost = False
     for lane in range(LANES):
-        if first_channel + lane < config.channel_count:
-            value = sample[first_channel + lane]
-            if abs(value) < LARGEST_VALUE:
-                bank.accepted[lane] = value
-            else:
-                lost = True
+        value = sample[first_channel + lane] if first_channel + lane < config.channel_count else 0.0
+        good = abs(value) < LARGEST_VALUE
+        bank.accepted[lane] = value if good else bank.accepted[lane]
+        lost = lost or not good
     bank.held_samples = min(bank.held_samples + 1, config.most_held_samples + 1) if lost else 0
     if bank.held_samples > config.most_held_samples:
         clock.good_ticks = 0

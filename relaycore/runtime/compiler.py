@@ -2,13 +2,16 @@
 
 import dis
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import llvmlite.binding as llvm
 import numba
 from llvmlite import ir
 from numba import types
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic, overload, register_jitable
 
 from relaycore.kernel import signal_at
@@ -73,21 +76,36 @@ def _register(root: Any) -> None:
 def _object_file(function: Any, signature: Any, result: str, parameters: list[str]) -> bytes:
     """Optimise the whole as one unit. `result` and `parameters` are the signature in LLVM's words."""
     _register(function)
-    compiled = numba.njit(signature, **_OPTIONS)(function)
+    with _unoptimised():
+        compiled = numba.njit(signature, **_OPTIONS)(function)
     entry = _entry(compiled.overloads[signature.args].fndesc.mangled_name, result, parameters)
     module = llvm.parse_assembly(_always_inlined(compiled.inspect_llvm(signature.args)) + entry)
     for symbol in (*module.functions, *module.global_variables):
         if not symbol.is_declaration and symbol.name != ENTRY:
             symbol.linkage = "internal"
     machine = host_machine()
-    tuning = llvm.create_pipeline_tuning_options(speed_level=3)
-    tuning.slp_vectorization = True
-    builder = llvm.create_pass_builder(machine, tuning)
-    builder.getModulePassManager().run(module, builder)
+    # Vectorise the loops over lanes first and unroll the rest after: once unrolled, a loop no longer vectorises.
+    for vectorise in (True, False):
+        tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+        tuning.loop_vectorization, tuning.loop_unrolling, tuning.slp_vectorization = vectorise, not vectorise, False
+        builder = llvm.create_pass_builder(machine, tuning)
+        builder.getModulePassManager().run(module, builder)
     outside = [f.name for f in module.functions if f.is_declaration and not _LIBM.fullmatch(f.name)]
     if outside:
         raise TypeError(f"{_NOT_IN_A_RELAY}: it needs {', '.join(outside)}")
     return bytes(machine.emit_object(module))
+
+
+@contextmanager
+def _unoptimised() -> Iterator[None]:
+    """Left to itself, numba optimises each kernel before it knows the lane count or that records do not overlap."""
+    with global_compiler_lock:
+        _ = cpu_target.target_context  # made now, it keeps the usual level for the process's other code
+        usual, numba.config.OPT = numba.config.OPT, type(numba.config.OPT)(0)
+        try:
+            yield
+        finally:
+            numba.config.OPT = usual
 
 
 def _entry(inner: str, result: str, parameters: list[str]) -> str:
