@@ -1,10 +1,15 @@
 """The floor: a bare sliding DFT of a relay's channels and harmonics, compiled and driven as the relay is."""
 
+from dataclasses import replace
 from typing import Annotated
 
+from benchmarks.workloads import RATE_HZ, settings
 from relaycore.kernel import kernel, record
-from relaycore.measure.clock import TICKS_PER_CYCLE
+from relaycore.measure.clock import TICKS_PER_CYCLE, finish_tick
 from relaycore.measure.dft import COSINE, QUARTER_CYCLE
+from relaycore.measure.front_end import accept, anti_alias
+from relaycore.relays.line import measure_line
+from relaycore.relays.line_records import LineConfig, LineState
 from relaycore.runtime.native import NativeRelay
 from relaycore.runtime.program import Program
 
@@ -62,3 +67,19 @@ def bare_dft_step(config: Config, state: State, sample: list[float]) -> bool:
 def bare_dft(kind):
     """Six fundamentals; for a transformer also the second and fifth harmonics of three currents."""
     return NativeRelay(Program(bare_dft_step, Config(kind == "transformer"), State, CHANNELS))
+
+
+@kernel
+def measuring_step(config: LineConfig, state: LineState, sample: list[float]) -> bool:
+    accept(config.front_end, state.front_end, state.clock, sample, 0)
+    anti_alias(config.front_end, state.front_end)
+    if state.clock.until_tick <= 0.0:
+        measure_line(config, state)
+        finish_tick(config.clock, state.clock)
+    state.clock.until_tick -= 1.0
+    return False
+
+
+def measurement_alone():
+    """What a real input needs before any element can run: from six channels to two sets of phasors."""
+    return NativeRelay(replace(settings("line").program(RATE_HZ), step=measuring_step))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks import whole_array, workloads
-from benchmarks.floor import bare_dft
+from benchmarks.floor import bare_dft, measurement_alone
 from benchmarks.step_timer import step_times_ns
 from benchmarks.workloads import KINDS, RATE_HZ, best_s, event, ns_a_sample, quiet
 from firmware_sim.port.ctext import Precision
@@ -56,38 +56,33 @@ def relay_of(kind, **changes):
     return Relay(workloads.settings(kind, **changes), RATE_HZ)
 
 
-def fault_times_ns(relay, kind, rounds=200):
-    """For each round, the time of each step of the fault's first five cycles."""
+def timer_ns(relay, kind):
+    return min(step_times_ns(relay.wiring, quiet(kind, 1), call=False).mean() for _ in range(20))
+
+
+def fault_ns(relays, kind):
+    """Each relay's mean over the first five cycles of a fault."""
     load, fault = event(kind)
-    times = []
-    for _ in range(rounds):
+
+    def mean_ns(relay):
         relay.reset()
         relay.run(load)
-        times.append(step_times_ns(relay.wiring, fault))
-    return np.array(times)
+        return step_times_ns(relay.wiring, fault).mean()
 
-
-def timer_ns(relay, kind):
-    return step_times_ns(relay.wiring, quiet(kind), call=False).mean()
-
-
-def costs_ns(kind, **changes):
-    relay = relay_of(kind, **changes)
-    faulted = np.median(fault_times_ns(relay, kind).mean(axis=1)) - timer_ns(relay, kind)
-    relay.reset()
-    return ns_a_sample(relay.run, quiet(kind)), faulted
+    return np.min([[*map(mean_ns, relays)] for _ in range(300)], axis=0) - timer_ns(relays[0], kind)
 
 
 @each_relay
 def test_cost_of_a_sample(benchmark, figure, kind):
-    relay, samples = relay_of(kind), quiet(kind)
-    assert not benchmark(relay.run, samples).trip.any()
-    in_quiet, in_fault = costs_ns(kind)
-    figure("Mean, quiet (ns)", kind, in_quiet)
-    figure("Mean, during a fault (ns)", kind, in_fault)
-    for name, changes in ELEMENTS[kind].items():
-        changed = costs_ns(kind, **changes)
-        figure(f"With {name}: quiet / fault (ns)", kind, f"{changed[0] - in_quiet:+.0f} / {changed[1] - in_fault:+.0f}")
+    samples = quiet(kind)
+    relays = [relay_of(kind, **changes) for changes in ({}, *ELEMENTS[kind].values())]
+    assert not benchmark(relays[0].run, samples).trip.any()
+    in_quiet, in_fault = ns_a_sample(samples, *(relay.run for relay in relays)), fault_ns(relays, kind)
+    figure("Mean, quiet (ns)", kind, in_quiet[0])
+    figure("Mean, during a fault (ns)", kind, in_fault[0])
+    for name, quiet_ns, faulted_ns in zip(ELEMENTS[kind], in_quiet[1:], in_fault[1:], strict=True):
+        change = f"{round(quiet_ns - in_quiet[0]):+} / {round(faulted_ns - in_fault[0]):+}"
+        figure(f"With {name}: quiet / fault (ns)", kind, change)
 
 
 @each_relay
@@ -98,10 +93,10 @@ def test_single_steps(figure, kind):
     load, fault = event(kind)
     samples = np.concatenate([quiet(kind, 2)[: -len(load)], load, fault] * 10)
     rounds = []
-    for _ in range(9):
+    for _ in range(15):
         relay.reset()
         rounds.append(step_times_ns(relay.wiring, samples) - own_ns)
-    steps = np.median(rounds, axis=0)
+    steps = np.min(rounds, axis=0)
     median, tail = np.percentile(steps, [50, 99.9])
     assert 0 < median <= tail
     figure("Timer's own cost, taken off (ns)", kind, own_ns)
@@ -114,7 +109,8 @@ def test_single_steps(figure, kind):
 def test_step_from_python(figure, kind):
     relay, rows = relay_of(kind), list(quiet(kind, 2))
     assert not any(relay.step(row).trip for row in rows)
-    figure("step() from Python (µs)", kind, ns_a_sample(lambda rows: [relay.step(row) for row in rows], rows) / 1000)
+    (taken_ns,) = ns_a_sample(rows, lambda rows: [relay.step(row) for row in rows])
+    figure("step() from Python (µs)", kind, taken_ns / 1000)
 
 
 @each_relay
@@ -125,12 +121,14 @@ def test_against_the_baselines(figure, kind):
     in_c = NativeRelay(program, ctypes.cast(library.relay_step, ctypes.c_void_p).value)
     assert in_c.run(samples).events == relay.run(samples).events
     state, rows = zeroed(program.state_type), samples[:1600].tolist()
-    interpreted = ns_a_sample(lambda rows: [program.step(program.config, state, row) for row in rows], rows, 3)
-    ours, floor = ns_a_sample(relay.run, samples), ns_a_sample(bare_dft(kind).run, samples)
+    (interpreted,) = ns_a_sample(rows, lambda rows: [program.step(program.config, state, r) for r in rows], rounds=5)
+    jobs = relay.run, bare_dft(kind).run, in_c.run, measurement_alone().run
+    ours, floor, ported, measuring = ns_a_sample(samples, *jobs)
     figure("Floor, a bare sliding DFT (ns)", kind, floor)
+    figure("Front end, DFT and tracking alone (ns)", kind, measuring)
     figure("Time against the floor", kind, ours / floor)
     figure("Speed against the kernels interpreted", kind, interpreted / ours)
-    figure("Time against the C at -O3 -march=native", kind, ours / ns_a_sample(in_c.run, samples))
+    figure("Time against the C at -O3 -march=native", kind, ours / ported)
 
 
 @pytest.mark.parametrize("kind", ["line", "transformer"])
@@ -149,8 +147,8 @@ def test_against_whole_array_numpy(figure, kind):
     assert trips[-1]
     assert not trips[: len(load)].any()
     for name, samples in (("0.3 s", quiet(kind)[:480]), ("10 s", quiet(kind)), ("10 min", quiet(kind, 600))):
-        theirs = ns_a_sample(lambda block: classic(block, *arguments), samples, 5)
-        figure(f"Speed against whole-array numpy, {name}", kind, theirs / ns_a_sample(relay.run, samples, 5))
+        theirs, ours = ns_a_sample(samples, lambda block: classic(block, *arguments), relay.run, rounds=7)
+        figure(f"Speed against whole-array numpy, {name}", kind, theirs / ours)
 
 
 @each_relay

@@ -40,7 +40,7 @@ def test_first_and_warm_replay(figure, saved):
 
 def test_cortex_m4_budget(figure, saved):
     kind, folder = saved
-    budget = json.loads(relaycore("port", folder / "r.toml", "--budget", "--json").stdout)
+    budget = json.loads(relaycore("port", folder / "r.toml", "--budget", "--json").stdout)["budget"]
     assert budget["worst_instructions"] >= budget["mean_instructions"] > 0
     for name in ("flash_bytes", "ram_bytes", "mean_instructions", "worst_instructions"):
         figure(f"Cortex-M4F at 4,800 Hz: {name.replace('_', ' ')}", kind, round(budget[name]))

@@ -1,7 +1,7 @@
 """The relays and the input that every speed figure is measured on."""
 
 import time
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -57,5 +57,7 @@ def best_s(job, rounds=15):
     return min(taken_s)
 
 
-def ns_a_sample(job, samples, rounds=15):
-    return 1e9 * best_s(lambda: job(samples), rounds) / len(samples)
+def ns_a_sample(samples, *jobs, rounds=40):
+    """The jobs take turns, so that a slow spell of the machine hits them alike."""
+    taken_s = [[best_s(partial(job, samples), 1) for job in jobs] for _ in range(rounds)]
+    return (1e9 * np.min(taken_s, axis=0) / len(samples)).tolist()

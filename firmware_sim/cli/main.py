@@ -1,5 +1,7 @@
 """The entry point: loads the subcommand that was asked for, and turns bad input into a message."""
 
+import atexit
+import gc
 import importlib
 import os
 import pkgutil
@@ -35,7 +37,11 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # Collecting garbage during the imports, and again at the exit, would take a third of a short run.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     try:
         build_app(arguments)(arguments, prog_name="relaycore")
     except InputError as error:

@@ -95,7 +95,10 @@ def _explain(model: type[BaseModel], detail: ErrorDetails) -> str:
         about = "; ".join(filter(None, [field and (field.description or "").rstrip("."), allowed]))
         return f"{key} is missing" + (f" ({about})" if about else "")
     if allowed and kind.startswith(_RANGE_ERRORS):
-        return f"{key} = {given}: must be a {'whole ' if kind.startswith('int_') else ''}number from {allowed}"
+        unquoted = ", without quotes" if isinstance(detail["input"], str) else ""
+        return (
+            f"{key} = {given}: must be a {'whole ' if kind.startswith('int_') else ''}number from {allowed}{unquoted}"
+        )
     if kind == "model_type":
         return f"{key} = {given}: must be a table"
     cause = detail["msg"].removeprefix("Value error, ").replace("Input should", "must").replace("Tuple", "The list")

@@ -1,6 +1,7 @@
 """Reads a TOML file that a person typed."""
 
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,9 @@ def parse_toml(raw: bytes, source: str) -> dict[str, Any]:
         raise InputError(f"{source}: larger than the limit of 1 MiB for a TOML file")
     text = decode(raw)[0].replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
     try:
-        return tomllib.loads(text)
+        with suppress(tomllib.TOMLDecodeError):
+            return tomllib.loads(text)
+        # Text pasted from a web page or a word processor. Not at first, since a channel's name may hold one.
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source}: not valid TOML: {error}") from None

@@ -16,6 +16,11 @@ def test_a_file_reads_alike_however_it_was_saved(tmp_path, encoding, line_end):
     assert load_settings(tmp_path / "a.toml") == line_settings()
 
 
+def test_no_break_spaces_from_a_web_page_are_spaces(tmp_path):
+    (tmp_path / "a.toml").write_text(TEXT.replace(" = ", "\u00a0=\u00a0"), encoding="utf-8")
+    assert load_settings(tmp_path / "a.toml") == line_settings()
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
