@@ -74,7 +74,7 @@ def _is_fault(line: LineSettings, episode: Episode, rotation: str) -> bool:
     near = abs(impedance) < 3.0 * abs(line.z1) and abs(impedance.imag) > abs(impedance.real)
     # A swing brings low voltage too, but not at once.
     collapsed = volts[1] < 0.8 * nominal_v and not 0.1 * nominal_v < volts_before[1] < volts[1] + 0.15 * nominal_v
-    return bool(episode.settled and amperes[1] > 0.02 * rated_a and (collapsed or (rose and near)))
+    return bool(amperes[1] > 0.02 * rated_a and (collapsed or (episode.settled and rose and near)))
 
 
 def fault_type(line: LineSettings, episode: Episode, rotation: str) -> str:
