@@ -67,7 +67,7 @@ class DistanceSettings(Table):
 
     polarisation: Annotated[Literal["memory", "cross", "self"], AnyCase] = Field("memory", description="Of the mho.")
     tilt_deg: float = number(5.0, -20, 30, "degrees", "Turns the reactance line down, against overreach.")
-    high_speed: bool = Field(True, description="Runs the high-speed zone 1 beside the full-cycle one.")
+    high_speed: bool = Field(True, description="Runs the high-speed zone 1 too, from 15 samples a cycle.")
     cvt: bool = Field(True, description="Guards zone 1 against a CVT's transient. Wound VTs allow false, for speed.")
     load_encroachment: bool = Field(True, description="Blocks the zones in the load area.")
     load_ohm: float | None = number(

@@ -33,6 +33,7 @@ from relaycore.settings.recloser import RecloserSettings
 from relaycore.settings.schemes import BreakerFailureSettings, LineDifferentialSettings, PilotSettings
 
 _LARGEST_OHM = 1e4
+_FAST_ZONE_SAMPLES_PER_CYCLE = 15  # with fewer, a fit over a few samples can hide its own error
 _MEAN_RAD_PER_S = math.tau * 55.0  # for a default that need not know whether the system runs at 50 or 60 Hz
 
 
@@ -172,7 +173,7 @@ class LineSettings(RelayTable):
             line=self._line(sampling),
             directional=self.directional.config(),
             distance=self.distance.config(self.zones),
-            fast_zone=self._fast_zone(parallel_lane),
+            fast_zone=self._fast_zone(parallel_lane, sampling),
             load=self.distance.load_area(),
             swing=self.power_swing.config(),
             switch_onto_fault=self.switch_onto_fault.config(),
@@ -203,12 +204,13 @@ class LineSettings(RelayTable):
             rotation=sampling.rotation,
         )
 
-    def _fast_zone(self, parallel_lane: int) -> FastZoneConfig:
+    def _fast_zone(self, parallel_lane: int, sampling: Sampling) -> FastZoneConfig:
         zone = self.zone1
         # It would not reach as a compensator does through a transformer, and a delayed zone gains nothing from it.
         suits = zone.direction == "forward" and zone.shape not in ("off", "compensator") and zone.delay_s == 0
+        suits = suits and sampling.rate_hz >= _FAST_ZONE_SAMPLES_PER_CYCLE * sampling.nominal_hz
         return FastZoneConfig(
             reach=0.95 * known(zone.reach) if suits and self.distance.high_speed else 0.0,
-            transient_margin=0.15 if self.distance.cvt else 0.02,
+            transient_margin=0.1 if self.distance.cvt else 0.02,
             parallel_lane=parallel_lane,
         )

@@ -119,3 +119,10 @@ def test_a_pole_slip_is_blocked_and_can_trip_on_the_way_out():
     # From 10 degrees at 720 a second, 180 is passed at 0.346 s and 240 at 0.43 s.
     assert 0.25 < slip(block=False).first_s("S") < 0.38
     assert slip(trip=True).first_s("S") == pytest.approx(0.44, abs=0.02)
+
+
+@pytest.mark.parametrize(("rate_hz", "high_speed"), [(600, False), (800, True)])
+def test_the_high_speed_zone_needs_enough_samples(rate_hz, high_speed):
+    result = simulate(LineSystem(sir=0.5).scenario(Fault(type="AG", line="line", position=0.2), sample_rate_hz=rate_hz))
+    assert after_s(result) < 0.022
+    assert (after_s(result, "21HS") is not None) == high_speed
