@@ -55,7 +55,9 @@ def is_external(state: ExternalFault, zone: ZoneCurrents, hold_s: float, tick_s:
     """True from the start of a through fault until `hold_s` after its end."""
     passes = change_passes(zone, EXTERNAL_CHANGE_PU, EXTERNAL_LOAD_SHARE)
     state.passing_ticks = count_while(state.passing_ticks, passes, PASSING_TICKS)
-    lasts = state.hold.time_s > 0.0 and zone.through_pu > FAULT_THROUGH_PU
+    # A heavy current that balances is a through fault too, even if its start was slow or was not seen.
+    balances = zone.largest_operate_pu < PASSING_SHARE * zone.through_pu
+    lasts = zone.through_pu > FAULT_THROUGH_PU and (balances or state.hold.time_s > 0.0)
     return off_delay(state.hold, state.passing_ticks == PASSING_TICKS or lasts, hold_s, tick_s)
 
 

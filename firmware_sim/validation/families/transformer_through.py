@@ -1,6 +1,9 @@
 """Modelled on the external fault stability test of IEC 60255-187-1."""
 
-from firmware_sim.grid.systems import FAULT_TYPES, Fault
+from dataclasses import replace
+
+from firmware_sim.grid.systems import FAULT_TYPES, Fault, Switching
+from firmware_sim.grid.tables.events import Event
 from firmware_sim.validation.draw import Draw
 from firmware_sim.validation.families._transformer import START_S, plant, recorded, through_pu, with_cts
 from firmware_sim.validation.family import Case, Expect, Family, Plot
@@ -24,8 +27,14 @@ def case(draw: Draw) -> Case:
         duration_s=draw.uniform(0.04, 0.25),
         resistance_ohm=ohms,
     )
+    events: list[Event] = [fault]
+    if not two_sources and draw.chance(0.2):
+        # The transformer is energised onto the fault, so inrush and through current come together.
+        system = replace(system, remanence_pu=draw.remanence(draw.uniform(0, 0.8)))
+        closing = Switching(breaker="B1", action="close", at_s=START_S, angle_deg=fault.angle_deg)
+        events = [closing, fault.model_copy(update={"at_s": START_S - 0.02})]
     facts = {"ct_margin": margin, "remanence_pu": remanence_pu, "angle_deg": fault.angle_deg or 0}
-    return Case(recorded(draw, system, fault, duration_s=0.5), Expect(False), {**facts, "type": fault.type})
+    return Case(recorded(draw, system, *events, duration_s=0.5), Expect(False), {**facts, "type": fault.type})
 
 
 FAMILY = Family(
