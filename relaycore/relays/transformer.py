@@ -4,7 +4,7 @@ import math
 
 from relaycore.elements.direction import UNDECIDED
 from relaycore.elements.overcurrent import overcurrent
-from relaycore.elements.restricted_earth_fault import restricted_earth_fault
+from relaycore.elements.restricted_earth_fault import cts_may_saturate, restricted_earth_fault
 from relaycore.elements.volts_per_hertz import volts_per_hertz
 from relaycore.elements.zone_currents import count_while
 from relaycore.kernel import kernel
@@ -19,7 +19,7 @@ from relaycore.relays.transformer_records import TransformerConfig, TransformerS
 
 
 @kernel
-def protect_neutral(config: TransformerConfig, state: TransformerState, winding: int) -> bool:
+def protect_neutral(config: TransformerConfig, state: TransformerState, winding: int, blocked: bool) -> bool:
     """Restricted earth fault, over every set of CTs that this winding's neutral serves."""
     settings = config.windings[winding]
     residual = complex(0.0, 0.0)
@@ -30,12 +30,9 @@ def protect_neutral(config: TransformerConfig, state: TransformerState, winding:
         largest = max(largest, share * largest_squared(state.current[other].phase))
     neutral = channel_phasor(state, settings.neutral_channel)
     state.neutral[winding] = neutral
-    differential = state.signals.differential
-    even = differential.phases.even
-    saturating = bool(differential.external or even[0] or even[1] or even[2])
     timer = state.earth_fault_timers[winding]
     return restricted_earth_fault(
-        settings.earth_fault, timer, neutral, residual, math.sqrt(largest), saturating, state.clock.tick_s
+        settings.earth_fault, timer, neutral, residual, math.sqrt(largest), blocked, state.clock.tick_s
     )
 
 
@@ -44,6 +41,7 @@ def protect_windings(config: TransformerConfig, state: TransformerState) -> bool
     """Overcurrent, restricted earth fault and volts per hertz, where they are set; true if one asks for a trip."""
     out = state.signals
     trip = False
+    saturating = cts_may_saturate(state.saturation, state.zone, state.clock.tick_s) or out.differential.external
     for winding in range(config.winding_count):
         settings = config.windings[winding]
         stages = state.overcurrent[winding]
@@ -53,7 +51,7 @@ def protect_windings(config: TransformerConfig, state: TransformerState) -> bool
         ):
             trip = True
         if settings.neutral_channel > 0:
-            earth_fault = protect_neutral(config, state, winding)
+            earth_fault = protect_neutral(config, state, winding, saturating)
             out.earth_fault[winding] = earth_fault
             trip = trip or earth_fault
     if config.voltage_channel > 0:

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from relaycore.elements.overcurrent import Overcurrent, OvercurrentConfig, OvercurrentSignals
-from relaycore.elements.restricted_earth_fault import EarthFaultConfig
+from relaycore.elements.restricted_earth_fault import EarthFaultConfig, Saturation
 from relaycore.elements.volts_per_hertz import VoltsPerHertz, VoltsPerHertzConfig, VoltsPerHertzSignals
 from relaycore.elements.zone_currents import ZONE_LANES, ZoneCurrents
 from relaycore.kernel import Named, Quantity, Signal, record
@@ -109,6 +109,7 @@ class TransformerState:
     neutral: Annotated[list[complex], MOST_WINDINGS, Quantity("IN{name}", "A", "Neutral current of winding {name}")]
     zone: ZoneCurrents
     differential: Differential
+    saturation: Saturation
     earth_fault_timers: Annotated[list[Timer], MOST_WINDINGS]
     volts_per_hertz: VoltsPerHertz
     overcurrent: Annotated[list[Overcurrent], MOST_WINDINGS]
