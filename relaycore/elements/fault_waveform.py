@@ -24,6 +24,7 @@ SETTLED_TOLERANCE = 0.3  # admits the quickly decaying offset of a few shorted t
 AXES = 2 * PHASES  # the phases, then their differences: one of these is blind to any one limb or CT
 SHORT_TICKS = 18  # longer than a magnetising pulse that starts from steady flux
 LONG_TICKS = 31  # longer than any magnetising pulse
+PEAK_STRIDE_TICKS = 3  # finds a peak within 5 %, and never overstates it
 SHORT_REVERSAL = 0.3  # of the RMS value
 LONG_REVERSAL = 0.1
 SECURE_REVERSAL = 0.4
@@ -73,13 +74,15 @@ def reversal_pu(differential: Window, index: int, axis: int, ticks: int) -> floa
     """How far the axis has swung to both sides of zero in the last ticks: the smaller of its two peaks."""
     phase = axis if axis < PHASES else axis - PHASES
     other = phase + 1 if phase < PHASES - 1 else 0
-    other_weight = 0.0 if axis < PHASES else 1.0
     highest = 0.0
     lowest = 0.0
-    for ago in range(ticks):
-        value = ticks_ago(differential, index, ago, phase) - other_weight * ticks_ago(differential, index, ago, other)
-        highest = max(highest, value)
-        lowest = min(lowest, value)
+    for ago in range(0, ticks, PEAK_STRIDE_TICKS):
+        values = differential.ticks[(index + TICKS_PER_CYCLE - ago) & (TICKS_PER_CYCLE - 1)].value
+        value = values[phase] if axis < PHASES else values[phase] - values[other]
+        if value > highest:
+            highest = value
+        elif value < lowest:
+            lowest = value
     return min(highest, -lowest) * (1.0 if axis < PHASES else 1.0 / SQRT3)
 
 

@@ -59,9 +59,10 @@ def free_of_harmonics(config: HarmonicConfig, slope: Slope, zone: ZoneCurrents, 
     """After `compare_with_slope`: true if a phase above the slope is neither blocked nor restrained."""
     all_even = 0.0
     all_fifth = 0.0
-    for phase in range(PHASES):
-        all_even += even_harmonics(config, zone, phase)
-        all_fifth += config.fifth_gain * zone.fifth_pu[phase]
+    if config.restrains or config.sharing == COMPOSITE:
+        for phase in range(PHASES):
+            all_even += even_harmonics(config, zone, phase)
+            all_fifth += config.fifth_gain * zone.fifth_pu[phase]
     any_free = False
     any_held = False
     for phase in range(PHASES):

@@ -101,18 +101,20 @@ def waveform_shows_fault(
     threshold = operate_threshold(zone.largest_restraint_pu, config.slope)
     settled = is_settled(state.flux, zone, threshold, tracking, clock.tick_s) or not config.has_core
     state.inside_ticks = count_inside(state.inside_ticks, zone)
-    swings = unexplained and swings_both_ways(zone, differential, clock.index, external)
-    state.swinging_ticks = count_while(state.swinging_ticks, swings, SECURE_TICKS)
     if zone.largest_operate_pu < WATCHED_SHARE * threshold:
         forget_sinusoids(state.sinusoid)
+        state.swinging_ticks = 0
         return False
     # Until the clock has the frequency, a step in the voltage may not show as a change in the load.
     watchful = settled and not external and (tracking or not config.has_core)
     sudden = watchful and is_sudden_and_heavy(state.flux, state.inside_ticks, zone)
     least = threshold + min(zone.through_pu, LOST_LOAD_PU) if external else threshold
-    sinusoidal = is_fault_current(state.sinusoid, differential, clock.index, least, settled, external)
+    if is_fault_current(state.sinusoid, differential, clock.index, least, settled, external):
+        return True
+    swings = unexplained and swings_both_ways(zone, differential, clock.index, external)
+    state.swinging_ticks = count_while(state.swinging_ticks, swings, SECURE_TICKS)
     swinging = state.swinging_ticks >= (SECURE_TICKS if external else SWINGING_TICKS)
-    return sinusoidal or swinging or (sudden and zone.largest_operate_pu > threshold)
+    return swinging or (sudden and zone.largest_operate_pu > threshold)
 
 
 @kernel
