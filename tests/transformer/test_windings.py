@@ -10,7 +10,18 @@ from firmware_sim.grid.systems import Fault, TransformerSystem, WindingFault
 from relaycore import Relay
 from relaycore.errors import InputError
 from tests.signals import NOMINAL_V, balanced, first_rise_s, polar, states, waves
-from tests.transformer.bench import NOTHING, final, play, rated_a, risen, settings_for, through
+from tests.transformer.bench import (
+    NOTHING,
+    final,
+    in_columns,
+    inrush_current,
+    play,
+    rated_a,
+    risen,
+    saturated,
+    settings_for,
+    through,
+)
 
 EVEN, ODD = range(0, 12, 2), range(1, 12, 2)
 GROUPS = [f"{pair}{clock}" for pair in ("YNyn", "Dd", "Dzn") for clock in EVEN]
@@ -131,8 +142,15 @@ def test_restricted_earth_fault_covers_all_but_pickup_times_resistance_over_volt
 
 
 def test_restricted_earth_fault_holds_for_an_external_fault_unless_the_neutral_ct_is_reversed():
-    assert not earth_fault_run(Fault(type="AG", bus="bus 2")).trip.any()
-    assert "87N2" in risen(earth_fault_run(Fault(type="AG", bus="bus 2"), reversed=True))
+    outside = Fault(type="AG", bus="bus 2", resistance_ohm=150)
+    assert not earth_fault_run(outside).trip.any()
+    assert "87N2" in risen(earth_fault_run(outside, reversed=True))
+
+
+def test_restricted_earth_fault_holds_when_inrush_saturates_a_phase_ct():
+    inrush = inrush_current(0.6, 0.05, 0.4)
+    samples = in_columns(7, c0=saturated(inrush, 10), c6=-inrush * rated_a(220))
+    assert not play(settings_for("YNd1", windings=[NEUTRAL]), samples).trip.any()
 
 
 def test_a_false_residual_of_the_phase_cts_is_no_earth_fault():
@@ -171,5 +189,5 @@ def test_volts_per_hertz(volts_pu, frequency_hz, keys, trip_s):
 def test_overcurrent_on_a_third_winding():
     stage = {"overcurrent": {"phase": {"instantaneous_a": 1.5 * rated_a(11), "delay_s": 0.1}}}
     settings = settings_for("YNyn0d1", [220, 66, 11], [{}, {}, stage])
-    run = play(settings, waves([*balanced(2), *NOTHING, *through(2, 1)[3:]], 0.2))
-    assert risen(run) == {"50P3", "50P3T", "TRIP"}
+    run = play(settings, waves([*balanced(3), *NOTHING, *through(3, 1)[3:]], 0.2))
+    assert risen(run) == {"87EXT", "50P3", "50P3T", "TRIP"}
