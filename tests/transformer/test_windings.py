@@ -6,22 +6,11 @@ import numpy as np
 import pytest
 
 from firmware_sim.grid import simulate
-from firmware_sim.grid.systems import Fault, TransformerSystem, WindingFault
+from firmware_sim.grid.systems import Ct, Fault, Switching, TransformerSystem, WindingFault
 from relaycore import Relay
 from relaycore.errors import InputError
 from tests.signals import NOMINAL_V, balanced, first_rise_s, polar, states, waves
-from tests.transformer.bench import (
-    NOTHING,
-    final,
-    in_columns,
-    inrush_current,
-    play,
-    rated_a,
-    risen,
-    saturated,
-    settings_for,
-    through,
-)
+from tests.transformer.bench import NOTHING, final, play, rated_a, risen, settings_for, through
 
 EVEN, ODD = range(0, 12, 2), range(1, 12, 2)
 GROUPS = [f"{pair}{clock}" for pair in ("YNyn", "Dd", "Dzn") for clock in EVEN]
@@ -148,9 +137,12 @@ def test_restricted_earth_fault_holds_for_an_external_fault_unless_the_neutral_c
 
 
 def test_restricted_earth_fault_holds_when_inrush_saturates_a_phase_ct():
-    inrush = inrush_current(0.6, 0.05, 0.4)
-    samples = in_columns(7, c0=saturated(inrush, 10), c6=-inrush * rated_a(220))
-    assert not play(settings_for("YNd1", windings=[NEUTRAL]), samples).trip.any()
+    system = TransformerSystem(remanence_pu=(0.8, -0.4, -0.4), cts=[Ct(saturation_v=100)], open_breakers=["B2"])
+    closing = Switching(breaker="B1", action="close", angle_deg=0)
+    result = simulate(system.scenario(closing, duration_s=0.5), with_relays=False)
+    run = Relay(settings_for("YNd1", windings=[NEUTRAL]), 4800).run(result.columns(1, 2, 3, 4, 5, 6, "IN1"), trace=True)
+    assert abs(run.quantities["IN1"] + 3 * run.quantities["IW10"])[-96:].min() > 0.1 * rated_a(220)  # the pickup
+    assert not run.trip.any()
 
 
 def test_a_false_residual_of_the_phase_cts_is_no_earth_fault():
