@@ -35,7 +35,7 @@ def render(result: Replay) -> str:
     environment = Environment(
         loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
-    environment.filters |= {"instant": words.instant}
+    environment.filters |= {"instant": words.instant, "unbroken": words.unbroken}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = environment.get_template("report.html").render(
         name=PurePath(result.record.name).name,

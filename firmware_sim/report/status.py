@@ -8,7 +8,7 @@ import numpy as np
 from firmware_sim.records import Record
 from firmware_sim.report.scene import Pulse, Scene
 
-MOST_CHANNELS = 32
+MOST_CHANNELS = 24
 
 
 class Recorded(NamedTuple):
@@ -22,8 +22,8 @@ class Recorded(NamedTuple):
 
 class Comparison(NamedTuple):
     recorded: Recorded
-    signal: str | None  # this relay's signal of the same name, else its trip, if it picked up
-    signal_s: float
+    signal: str  # this relay's signal of the same name, else its trip
+    signal_s: float | None  # its nearest pickup
 
 
 def changing_channels(record: Record) -> list[Recorded]:
@@ -52,17 +52,21 @@ def changing_channels(record: Record) -> list[Recorded]:
 def nearest_to_event(scene: Scene) -> tuple[list[Recorded], int]:
     """The channels that the report shows, and how many more changed."""
     channels = changing_channels(scene.result.record)
-    nearest = sorted(range(len(channels)), key=lambda n: abs(channels[n].changed_s - scene.onset_s))[:MOST_CHANNELS]
+
+    def rank(number: int) -> tuple[bool, bool, float]:
+        # Trips and breakers first, and the many directional elements last.
+        signal = compare(scene, channels[number]).signal
+        return signal != "TRIP", signal.startswith("32"), abs(channels[number].changed_s - scene.onset_s)
+
+    nearest = sorted(range(len(channels)), key=rank)[:MOST_CHANNELS]
     return [channels[n] for n in sorted(nearest)], len(channels) - len(nearest)
 
 
 def compare(scene: Scene, recorded: Recorded) -> Comparison:
-    by_upper = {label.upper(): label for label in scene.pulses}
+    by_upper = {label.upper(): label for label in scene.about}
     name = recorded.name.upper()
     words = [re.sub(r"\W+", "_", name), *re.findall(r"[A-Z0-9_]+", name), "TRIP"]
     # A bare number in a name is more often a bay's than an element's.
-    label = next((by_upper[word] for word in words if word in by_upper and (word == name or not word.isdigit())), None)
-    if label is None:
-        return Comparison(recorded, None, 0.0)
-    starts_s = [pulse.start_s for pulse in scene.pulses[label]]
-    return Comparison(recorded, label, min(starts_s, key=lambda start_s: abs(start_s - recorded.changed_s)))
+    label = next(by_upper[word] for word in words if word in by_upper and (word == name or not word.isdigit()))
+    starts_s = [pulse.start_s for pulse in scene.pulses.get(label, ())]
+    return Comparison(recorded, label, min(starts_s, key=lambda at_s: abs(at_s - recorded.changed_s), default=None))

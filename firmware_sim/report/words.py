@@ -1,5 +1,6 @@
 """Numbers as a protection engineer says them."""
 
+import re
 from collections.abc import Sequence
 
 
@@ -25,6 +26,11 @@ def instant(time_s: float) -> str:
 
 def lasting(duration_s: float) -> str:
     return f"{figure(round(1000 * duration_s, 1))} ms" if abs(duration_s) < 0.9995 else f"{figure(duration_s)} s"
+
+
+def unbroken(text: str) -> str:
+    """Keeps each number on one line with its unit."""
+    return re.sub(r"(?<=\d) (?=%|°|(m?s|k?[AV]|km|pu|Hz|Ω)\b)", "\N{NO-BREAK SPACE}", text)
 
 
 def listed(items: Sequence[str]) -> str:

@@ -8,13 +8,13 @@ from firmware_sim import replay
 from tests.report.events import HEALTHY, RATE_HZ, line_fault, replayed, settings_of, waves
 
 NAMES = ["<b>Ua</b>", "电压 Ub", "Uс &amp; $x$", "</script><i>Ia", "تيار", "I%{y}"]
-STATUS = ["<u>Откл</u>", "Relay 21P1", "never"]
+STATUS = ["<u>Откл</u>", "Relay 21P1", "Relay 21G3", "never"]
 
 
 @pytest.fixture(scope="module")
 def result(tmp_path_factory):
     samples = waves(HEALTHY, line_fault(0.5))
-    states = np.arange(len(samples))[:, None] / RATE_HZ >= [0.25, 0.23, 9]
+    states = np.arange(len(samples))[:, None] / RATE_HZ >= [0.25, 0.23, 0.3, 9]
     more = {"status": STATUS, "states": states, "station": "<h1>West</h1>"}
     return replayed(tmp_path_factory.mktemp("event"), samples, settings_of(voltages=NAMES[:3]), NAMES, **more)
 
@@ -57,6 +57,7 @@ def test_names_show_as_text(page):
 def test_status_channels_are_set_against_the_same_signal_or_the_trip(page, result):
     rows = [row.split("\t") for row in page.locator("#comparison tbody tr").all_inner_texts()]
     zone_s = result.time_s[result.signals["21P1"].argmax()]
+    assert rows.pop()[::2] == ["Relay 21G3", "no 21G3"]
     assert [(row[0], row[2].split()[0]) for row in rows] == [("Relay 21P1", "21P1"), ("<u>Откл</u>", "TRIP")]
     expected_ms = [1000 * (0.23 - zone_s), 1000 * (0.25 - result.trip_time_s)]
     assert [float(row[3].split()[0]) for row in rows] == pytest.approx(expected_ms, abs=0.06)

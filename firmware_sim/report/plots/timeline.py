@@ -46,7 +46,7 @@ def plot(scene: Scene, thinning: Thinning) -> Plot:
         theirs = [(channel.name, channel.name, channel.pulses) for channel in recorded]
         panels.append(_signals("The record's status channels", theirs, _RECORDED_COLOUR))
     caption = "Primary values; RMS is that of the fundamental. Signals that never changed are left out"
-    caption += f", as are {left_out} status channels that changed further from the event." if left_out else "."
+    caption += f", as are {left_out} more status channels that did." if left_out else "."
     if not thinning.is_whole:
         caption += " Away from the events, the curves show only the least and greatest value of each interval."
     return Plot("timeline", "Waveforms and signals", caption, _stacked(scene, panels), on_time_axis=True)
