@@ -56,7 +56,7 @@ def finding_of(scene: Scene) -> Finding:
     if probe.is_partial:
         footnote = f"Other settings were tried from {instant(probe.span_s[0])} to {instant(probe.span_s[1])}."
     swings = [f"The system was swinging (68) {during(pulses)}."] if (pulses := scene.stood("68")) else []
-    story = [_event(scene), *swings, *_response(scene), *feeder.reclosing(scene)]
+    story = [_event(scene), *swings, *_response(scene), *_reclosing(scene)]
     if not verdicts and not scene.result.trip and scene.settings.logic.trip is None:
         story.append("These settings turn on no element that could trip.")
     return Finding(_headline(scene, verdicts), story, verdicts, footnote)
@@ -112,3 +112,10 @@ def _response(scene: Scene) -> Iterable[str]:
             yield f"It tripped again at {', '.join(instant(pulse.start_s) for pulse in again[:3])}{more}."
     if equation is not None:
         yield f"The trip equation is “{equation}”" + (", and it never came true." if trip_s is None else ".")
+
+
+def _reclosing(scene: Scene) -> Iterable[str]:
+    if closes := scene.pulses.get("CLOSE"):
+        yield f"It ordered a reclosure at {listed([instant(pulse.start_s) for pulse in closes[:4]])}."
+    if lockouts := scene.pulses.get("79LO"):
+        yield f"The recloser locked out at {instant(lockouts[0].start_s)}."

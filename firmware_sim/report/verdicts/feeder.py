@@ -8,7 +8,7 @@ import numpy as np
 from firmware_sim.report.probe import Probe
 from firmware_sim.report.scene import Scene
 from firmware_sim.report.verdicts.verdict import Outcome, Verdict, during, timer_course
-from firmware_sim.report.words import amount, instant, listed
+from firmware_sim.report.words import amount, instant
 from relaycore.settings.feeder import FeederSettings
 from relaycore.settings.model import known, unit_of
 
@@ -98,10 +98,3 @@ def _thermal(scene: Scene, limit_c: float) -> Verdict:
     hottest_c = scene.quantities["TEMP"][scene.judged].max()
     text += f" The conductor reached {amount(hottest_c, '°C')}, and its limit is {amount(limit_c, '°C')}."
     return Verdict("Conductor temperature (49)", outcome, text.strip())
-
-
-def reclosing(scene: Scene) -> Iterator[str]:
-    if closes := scene.pulses.get("CLOSE"):
-        yield f"It ordered a reclosure at {listed([instant(pulse.start_s) for pulse in closes[:4]])}."
-    if lockouts := scene.pulses.get("79LO"):
-        yield f"The recloser locked out at {instant(lockouts[0].start_s)}."
