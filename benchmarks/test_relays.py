@@ -30,7 +30,7 @@ ELEMENTS = {
         "four quadrilaterals": {zone: {"shape": "quadrilateral"} for zone in ZONES},
         "overcurrent": {"overcurrent": STAGES},
         "pilot scheme": {"pilot": {"scheme": "permissive", "weak_infeed": True}},
-        "87L": {"differential": {"enabled": True}},
+        "87L": {"differential": {"enabled": True}, "channel_delay_s": 0.005},
         "breaker failure, recloser": {"breaker_failure": {"enabled": True}, "recloser": {"dead_times_s": [0.3]}},
     },
     "transformer": {

@@ -13,6 +13,7 @@ from relaycore.kernel import Quantity, kernel, record
 from relaycore.measure.clock import TICKS_PER_CYCLE, TRAPEZOID_RAD
 from relaycore.measure.dft import Window
 from relaycore.measure.disturbance import RESTART_TICKS, Disturbance
+from relaycore.measure.phasor import squared
 from relaycore.measure.sequence import NEXT_PHASE, PHASES, PREVIOUS_PHASE, THIRD
 from relaycore.measure.terminal import CURRENT_LANE, VOLTAGE_LANE, Line, Terminal, at_tracked_frequency
 
@@ -160,6 +161,8 @@ def fit_is_inside(config: FastZoneConfig, state: FastZone, line: Line, loop: int
     fit = state.fit
     ticks = age - FIRST_FITTED_TICK + 1
     if fit.ff[loop] < line.least_a * line.least_a * ticks:
+        return False
+    if fit.xx[loop] < 0.25 * squared(line.z1_ohm) * fit.ff[loop]:  # the current has changed by ceasing: a breaker
         return False
     along = fit.xf[loop] / fit.ff[loop]
     across = fit.xx[loop] - along * fit.xf[loop]  # the part of the drop that no resistance could imitate

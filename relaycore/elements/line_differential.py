@@ -5,15 +5,24 @@ from typing import Annotated
 from relaycore.elements.differential import Slope, operate_threshold
 from relaycore.kernel import Named, Quantity, Signal, kernel, record
 from relaycore.logic.message import Message
+from relaycore.logic.timer import Timer, off_delay
 from relaycore.measure.clock import SETTLING_TICKS, Clock
 from relaycore.measure.dft import Bin, BinConfig, Window, phasor_of, slide, transform
 from relaycore.measure.front_end import FrontEnd, FrontEndConfig, anti_alias, interpolate
-from relaycore.measure.phasor import magnitude
+from relaycore.measure.phasor import magnitude, torque
 from relaycore.measure.sequence import PHASES
 from relaycore.measure.terminal import CURRENT_LANE
 
 HISTORY_TICKS = 64
 CONFIRMING_TICKS = 4
+
+# A CT takes a few milliseconds to saturate. Until then a fault elsewhere changes both ends' currents alike.
+THROUGH_PU = 1.0  # the two ends' instantaneous changes together
+THROUGH_MISMATCH = 0.25
+THROUGH_TICKS = 2
+HEAVY_PU = 2.0
+SECURE_S = 0.15
+SECURE_TICKS = 24
 USED_LANES = 2 * PHASES  # the far end's currents, then this end's
 
 
@@ -44,6 +53,8 @@ class LineDifferential:
         list[float], PHASES, Named("A", "B", "C"), Quantity("IRT{name}", "pu", "87L restraint current, phase {name}")
     ]
     operating_ticks: Annotated[list[int], PHASES]
+    through_ticks: Annotated[list[int], PHASES]
+    secure: Annotated[list[Timer], PHASES]
     newest: int  # place in the history
     good_ticks: int
 
@@ -51,6 +62,7 @@ class LineDifferential:
 @record
 class LineDifferentialSignals:
     operated: Annotated[bool, Signal("87L", "Line differential operated")]
+    external: Annotated[bool, Signal("87L_EXT", "A fault elsewhere has raised 87L's security")]
     ready: Annotated[bool, Signal("87L_READY", "The far end's currents have filled the window")]
 
 
@@ -86,6 +98,20 @@ def align_local_currents(config: LineDifferentialConfig, state: LineDifferential
 
 
 @kernel
+def is_through_fault(config: LineDifferentialConfig, state: LineDifferential, phase: int, tick_s: float) -> bool:
+    """True from when this phase's current changes by much, and alike, at both ends, until a while after it falls."""
+    far = state.window.change[phase]
+    near = state.window.change[PHASES + phase]
+    both = abs(near) + abs(far)
+    through = config.per_ampere * both > THROUGH_PU and abs(near + far) < THROUGH_MISMATCH * both
+    # Once the phase operates, the changes are those of the breakers opening.
+    counting = through and state.operating_ticks[phase] == 0 and state.good_ticks > SETTLING_TICKS
+    state.through_ticks[phase] = min(state.through_ticks[phase] + 1, THROUGH_TICKS) if counting else 0
+    lasting = state.secure[phase].time_s > 0.0 and state.restraint_pu[phase] > HEAVY_PU
+    return off_delay(state.secure[phase], lasting or state.through_ticks[phase] == THROUGH_TICKS, SECURE_S, tick_s)
+
+
+@kernel
 def line_differential(
     config: LineDifferentialConfig,
     state: LineDifferential,
@@ -103,6 +129,7 @@ def line_differential(
     needed = SETTLING_TICKS + HISTORY_TICKS // 2
     state.good_ticks = min(state.good_ticks + 1, needed) if clock.good_ticks > 1 else 0
     out.ready = state.good_ticks >= needed
+    out.external = False
     phases = 0
     for phase in range(PHASES):
         far = phasor_of(state.fundamental, phase)
@@ -110,8 +137,12 @@ def line_differential(
         state.operate_pu[phase] = config.per_ampere * magnitude(near + far)
         state.restraint_pu[phase] = config.per_ampere * 0.5 * (magnitude(near) + magnitude(far))
         above = out.ready and state.operate_pu[phase] > operate_threshold(state.restraint_pu[phase], config.slope)
-        state.operating_ticks[phase] = min(state.operating_ticks[phase] + 1, CONFIRMING_TICKS) if above else 0
-        if state.operating_ticks[phase] >= CONFIRMING_TICKS:
+        secure = is_through_fault(config, state, phase, clock.tick_s)
+        if secure:  # saturation turns a current by less than 90 degrees, so both ends must truly feed in
+            out.external = True
+            above = above and torque(near, far) > 0.5 * magnitude(near) * magnitude(far)
+        state.operating_ticks[phase] = min(state.operating_ticks[phase] + 1, SECURE_TICKS) if above else 0
+        if state.operating_ticks[phase] >= (SECURE_TICKS if secure else CONFIRMING_TICKS):
             phases |= 1 << phase
     out.operated = phases != 0
     return phases if config.trips else 0

@@ -28,6 +28,8 @@ def breaker_failure(
     if config.pickup_a > 0.0:
         for phase in range(PHASES):
             flowing = squared(current.phase[phase]) > config.pickup_a * config.pickup_a
-            if on_delay(state.timers[phase], flowing and ((tripped_poles >> phase) & 1) != 0, config.delay_s, tick_s):
+            # Sealed in by the current: the trip itself may drop out once the far end has opened.
+            started = ((tripped_poles >> phase) & 1) != 0 or state.timers[phase].time_s > 0.0
+            if on_delay(state.timers[phase], flowing and started, config.delay_s, tick_s):
                 failed = True
     return failed

@@ -13,6 +13,7 @@ BLOCKING = 2
 BRIDGED_LOSS_S = 0.005
 GUARD_PICKUP_S = 0.002
 KEY_EXTENSION_S = 0.02  # the first end to trip must not withdraw its permission before the other has used it
+POLE_SETTLING_S = 0.2  # for the far end to reclose too
 ECHO_DELAY_S = 0.025  # longer than this end's reverse elements need
 ECHO_PULSE_S = 0.06
 ECHO_LOCKOUT_S = 0.25
@@ -30,6 +31,7 @@ class PilotConfig:
 @record
 class Pilot:
     heard: Timer
+    unbalanced_by_poles: Timer
     reverse: Timer
     guard: Timer
     extension: Timer
@@ -51,6 +53,12 @@ class PilotSignals:
 
 
 @kernel
+def poles_explain_unbalance(state: Pilot, pole_open: bool, tick_s: float) -> bool:
+    """Load through a line with a pole open at either end looks like a ground fault ahead, at both."""
+    return off_delay(state.unbalanced_by_poles, pole_open, POLE_SETTLING_S, tick_s)
+
+
+@kernel
 def echo(state: Pilot, out: PilotSignals, forward: bool, tick_s: float) -> bool:
     """One pulse for each permission, or two ends would keep each other keyed for ever."""
     asked = on_delay(state.echo_delay, out.receive and not out.guard, ECHO_DELAY_S, tick_s)
@@ -67,22 +75,26 @@ def pilot_scheme(
     forward: bool,
     reverse: bool,
     low_voltage: bool,
+    blind: bool,
     tick_s: float,
 ) -> None:
-    """`forward` comes from overreaching elements, and `reverse` from ones more sensitive than the far end's."""
+    """`forward` comes from overreaching elements, and `reverse` from ones more sensitive than the far end's.
+
+    A `blind` end cannot tell that a fault is not behind it, so it blocks and does not echo.
+    """
     out.channel_lost = not off_delay(state.heard, received.valid, BRIDGED_LOSS_S, tick_s)
     out.receive = received.key if received.valid else out.receive and not out.channel_lost
     behind = on_delay(state.reverse, reverse, GUARD_PICKUP_S, tick_s)
     out.guard = off_delay(state.guard, behind, config.reversal_s, tick_s)
     ahead = forward and not out.guard
     if config.scheme == BLOCKING:
-        out.key = reverse or out.guard
+        out.key = reverse or out.guard or blind
         # Silence is no proof that the far end sees nothing, so a lost channel blocks too.
         out.trip = on_delay(
             state.coordination, ahead and not out.receive and not out.channel_lost, config.coordination_s, tick_s
         )
     else:
-        out.echo = config.weak_infeed and echo(state, out, forward, tick_s)
+        out.echo = config.weak_infeed and not blind and echo(state, out, forward, tick_s)
         out.weak_infeed = out.echo and low_voltage
         out.key = (off_delay(state.extension, ahead, KEY_EXTENSION_S, tick_s) and not out.guard) or out.echo
         out.trip = (ahead and out.receive) or out.weak_infeed

@@ -16,7 +16,7 @@ from relaycore.elements.transient_direction import transient_direction
 from relaycore.kernel import kernel
 from relaycore.logic.breaker_failure import breaker_failure
 from relaycore.logic.equations import evaluate_equations
-from relaycore.logic.pilot import NO_PILOT, pilot_scheme
+from relaycore.logic.pilot import NO_PILOT, pilot_scheme, poles_explain_unbalance
 from relaycore.logic.pole_trip import trip_poles
 from relaycore.logic.recloser import reclose
 from relaycore.logic.zone_timers import time_zone
@@ -120,12 +120,19 @@ def run_pilot(config: LineConfig, state: LineState) -> int:
     pickup = config.pilot.ground_a * config.pilot.ground_a
     ground = state.directional.unbalance
     overreaching = state.zones[1].loops | state.zones[0].loops
-    forward = overreaching != 0 or (ground == FORWARD and residual > pickup and not out.transient.reverse)
+    explained = poles_explain_unbalance(
+        state.pilot, out.pole_open or out.trip or out.recloser.close, state.clock.tick_s
+    )
+    by_ground = ground == FORWARD and residual > pickup and not (out.transient.reverse or explained)
+    forward = overreaching != 0 or by_ground
     reverse = state.zones[2].loops != 0 or out.transient.reverse or (ground == REVERSE and residual > 0.25 * pickup)
     low_v = WEAK_INFEED_PU * line.nominal_v
     low_voltage = smallest_squared(terminal.voltage.phase) < low_v * low_v and state.disturbance.before.healthy
-    weak = low_voltage and state.disturbance.age > 0 and not state.potential.latched
-    pilot_scheme(config.pilot, state.pilot, out.pilot, state.received, forward, reverse, weak, state.clock.tick_s)
+    weak = low_voltage and state.disturbance.age > 0
+    blind = state.potential.latched
+    pilot_scheme(
+        config.pilot, state.pilot, out.pilot, state.received, forward, reverse, weak, blind, state.clock.tick_s
+    )
     state.sent.key = out.pilot.key
     if not out.pilot.trip:
         return 0
@@ -162,7 +169,8 @@ def protect_line(config: LineConfig, state: LineState) -> None:
     if config.pilot.scheme != NO_PILOT:
         phases |= run_pilot(config, state)
     in_zone2 = state.zones[1].loops != 0
-    out.switch_onto_fault = switch_onto_fault(
+    fuses_blown = state.potential.latched and state.potential.certain
+    out.switch_onto_fault = not fuses_blown and switch_onto_fault(
         config.switch_onto_fault, state.switch_onto_fault, config.line, terminal, poles, in_zone2, clock.tick_s
     )
     directional = state.directional

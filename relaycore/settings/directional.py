@@ -47,7 +47,7 @@ class DirectionalSettings(Table):
     z2_forward_ohm: float | None = number(None, -1e4, 1e4, "ohm", "Forward below this; from the line and sources.")
     z2_reverse_ohm: float | None = number(None, -1e4, 1e4, "ohm", "Reverse above this; from the line and sources.")
     a2: float = number(0.1, 0.01, 0.5, "", "Least I2/I1, and least I0/I1.")
-    unbalance_a: float | None = number(None, 0.1, 1e5, "A", "Least 3·I2 or 3·I0; 5 % of the CT's rating.")
+    unbalance_a: float | None = number(None, 0.1, 1e5, "A", "Least 3·I2 or 3·I0; least_current_a.")
     compensation: float = number(0.0, 0, 1, "line lengths", "Alpha of compensated 32Q; 0 is the plain torque.")
     quadrature_angle_deg: float = number(45.0, 0, 90, "degrees", "Of the 90-degree connection.")
 

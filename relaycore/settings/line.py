@@ -66,7 +66,7 @@ class LineSettings(RelayTable):
     capacitance_nf_km: float = number(10.0, 0, 1000, "nF/km", "Positive-sequence capacitance; set it for a cable.")
     least_current_a: float | None = number(None, 0.1, 1e5, "A", "Least current measured; 5 % of the CT's rating.")
     single_pole: bool = Field(False, description="Zone 1, the pilot scheme and 87L trip one pole for a ground fault.")
-    channel_delay_s: float = number(0.0, 0, 0.02, "s", "One-way delay of the channel to the far end.")
+    channel_delay_s: float = number(0.0, 0, 0.02, "s", "One-way delay of the channel to the far end; 87L requires it.")
     zone1: ZoneSettings = Field(default_factory=ZoneSettings)
     zone2: ZoneSettings = Field(default_factory=ZoneSettings)
     zone3: ZoneSettings = Field(default_factory=ZoneSettings)
@@ -91,6 +91,8 @@ class LineSettings(RelayTable):
             raise ValueError("mutual compensation needs both parallel_current and z0m_ohm")
         if directional.unbalance == "32i" and self.polarising_current is None:
             raise ValueError('directional.unbalance = "32i" needs polarising_current')
+        if self.differential.enabled and "channel_delay_s" not in self.model_fields_set:
+            raise ValueError("differential needs channel_delay_s, even if it is 0: a wrong delay trips on load")
         if self.pilot.scheme != "none" and (self.zone2.direction == "reverse" or self.zone3.direction == "forward"):
             raise ValueError("a pilot scheme needs zone2 to look forward and zone3 to look in reverse")
         return self

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from firmware_sim.playback import replay
@@ -83,6 +83,7 @@ def test_dead_plant_never_trips(kind, rate_hz, noise, offset, seed):
     assert not Relay(settings, rate_hz).run(samples).trip.any()
 
 
+@example(degrees=0.0, amperes=-904.0, at_s=0.1015625, line_side=True)
 @given(degrees=st.floats(-35, 35), amperes=st.floats(-1400, 1400), at_s=st.floats(0.1, 0.12), line_side=st.booleans())
 def test_switching_a_loaded_line_on_and_off_never_trips(degrees, amperes, at_s, line_side):
     dead = [0] * 6 if line_side else [*balanced(NOMINAL_V), 0, 0, 0]

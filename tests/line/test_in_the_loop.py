@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from firmware_sim.grid import parse_scenario, simulate
-from firmware_sim.grid.systems import FAULT_TYPES, Fault, LineSystem, Switching
+from firmware_sim.grid.systems import FAULT_TYPES, BlownFuse, Ct, Fault, LineSystem, Switching
 from firmware_sim.grid.tables.plant import Change
 
 kinds, angles = st.sampled_from(FAULT_TYPES), st.floats(0, 360)
@@ -126,3 +126,55 @@ def test_the_high_speed_zone_needs_enough_samples(rate_hz, high_speed):
     result = simulate(LineSystem(sir=0.5).scenario(Fault(type="AG", line="line", position=0.2), sample_rate_hz=rate_hz))
     assert after_s(result) < 0.022
     assert (after_s(result, "21HS") is not None) == high_speed
+
+
+@pytest.mark.parametrize("pilot", [{"scheme": "blocking"}, {"scheme": "permissive", "weak_infeed": True}])
+def test_an_end_with_a_blown_fuse_does_not_let_the_other_trip(pilot):
+    beyond = Fault(type="AG", line="beyond", position=0.02, at_s=0.5, duration_s=0.1)
+    result = both_ends({"pilot": pilot}, BlownFuse(probe="VR"), beyond, seconds=0.7, load_angle_deg=20)
+    assert result.first_s("S", "21G2")
+    assert not any(run.trip.any() for run in result.runs.values())
+
+
+@pytest.mark.parametrize("phases", ["A", "AB", "ABC"])
+@pytest.mark.parametrize("line", ["behind", "beyond"])
+def test_a_blown_fuse_on_an_idle_line_is_no_open_breaker(phases, line):
+    events = BlownFuse(probe="V", phases=phases), Fault(type="ABC", line=line, position=0.3, at_s=0.6)
+    assert simulate(LineSystem(load_angle_deg=0).scenario(*events, duration_s=0.75)).first_s("S") is None
+
+
+@pytest.mark.parametrize("kind", ["AG", "BC", "ABC"])
+@pytest.mark.parametrize("position", [0, 0.5])
+@pytest.mark.parametrize("length_km", [5, 100])
+def test_an_idle_line_that_was_switched_off_is_still_protected(kind, position, length_km):
+    system = LineSystem(vt_side="line", open_breakers=["BR"], length_km=length_km, c1_nf_per_km=9.5 * (length_km > 5))
+    events = [Switching(breaker="BS", action="open"), Switching(breaker="BS", action="close", at_s=0.6)]
+    fault = Fault(type=kind, line="line", position=position, at_s=0.4)
+    assert 0.6 < simulate(system.scenario(*events, fault, duration_s=0.7)).first_s("S") < 0.67
+
+
+@pytest.mark.parametrize("scheme", ["permissive", "blocking"])
+def test_load_through_an_open_pole_does_not_trip_the_pilot_scheme(scheme):
+    line = {"single_pole": True, "recloser": {"dead_times_s": [0.4]}, "pilot": {"scheme": scheme}}
+    fault = Fault(type="AG", line="line", position=0.5, resistance_ohm=60, duration_s=0.15)
+    for run in both_ends(line, fault, seconds=0.9, load_angle_deg=25).runs.values():
+        assert [run.signal(f"TRIP_{pole}").any() for pole in "ABC"] == [True, False, False]
+
+
+@given(kinds, angles, st.sampled_from([200, 400]))
+def test_87l_holds_through_a_saturating_ct(kind, angle_deg, saturation_v):
+    ct = Ct(saturation_v=saturation_v, remanence_pu=(0.6, 0, -0.6))
+    fault = Fault(type=kind, bus="R", duration_s=0.1, angle_deg=angle_deg)
+    result = both_ends({"differential": {"enabled": True}}, fault, sir=0.2, length_km=20, ct=ct)
+    assert not any(run.signal("87L").any() for run in result.runs.values())
+
+
+def test_87l_still_trips_a_fault_that_follows_one_elsewhere():
+    faults = Fault(type="AG", bus="R", duration_s=0.06), Fault(type="AG", line="line", position=0.5, at_s=0.22)
+    assert 0.22 < both_ends({"differential": {"enabled": True}}, *faults).first_s("S", "87L") < 0.27
+
+
+def test_breaker_failure_outlasts_a_pilot_trip():
+    line = {"breaker_failure": {"enabled": True, "delay_s": 0.2}, "pilot": {"scheme": "permissive"}}
+    result = both_ends(line, Fault(type="BC", line="line", position=0.95), stuck_breakers={"BS": "ABC"}, seconds=0.4)
+    assert after_s(result, "BF_TRIP") == pytest.approx(after_s(result) + 0.2, abs=0.002)

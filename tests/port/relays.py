@@ -47,6 +47,7 @@ OPTIONAL = {
         overcurrent=OVERCURRENT,
         pilot={"scheme": "permissive", "weak_infeed": True},
         differential={"enabled": True},
+        channel_delay_s=0.0,
         breaker_failure={"enabled": True},
         single_pole=True,
     ),
