@@ -14,7 +14,9 @@ SUMMED_PEAK = 5.4
 PASSING_SHARE = 0.2  # of the inputs' change, at most, in the differential current
 INSIDE_SHARE = 0.5
 PASSING_TICKS = 2
+FIRST_CHANGE_PU = 0.4
 EXTERNAL_CHANGE_PU = 2.0
+ARMED_TICKS = TICKS_PER_CYCLE // 2
 EXTERNAL_LOAD_SHARE = 0.3  # the change that a frequency 2.4 Hz off the clock's makes
 FAULT_THROUGH_PU = 2.0
 NOTICED_CHANGE_PU = 0.04
@@ -32,6 +34,7 @@ SUDDEN_WITHIN_TICKS = 14  # a rising voltage takes longer to build up so much ma
 class ExternalFault:
     hold: Timer
     passing_ticks: int
+    armed_ticks: int
 
 
 @record
@@ -52,13 +55,19 @@ def change_passes(zone: ZoneCurrents, least_pu: float, load_share: float) -> boo
 
 @kernel
 def is_external(state: ExternalFault, zone: ZoneCurrents, hold_s: float, tick_s: float) -> bool:
-    """True from the start of a through fault until `hold_s` after its end."""
-    passes = change_passes(zone, EXTERNAL_CHANGE_PU, EXTERNAL_LOAD_SHARE)
+    """True from the start of a through fault until `hold_s` after its end.
+
+    A CT with much remanence can saturate while the current is still small. So a small change that passes is enough,
+    if it soon grows large.
+    """
+    passes = change_passes(zone, FIRST_CHANGE_PU, EXTERNAL_LOAD_SHARE)
     state.passing_ticks = count_while(state.passing_ticks, passes, PASSING_TICKS)
+    state.armed_ticks = ARMED_TICKS if state.passing_ticks == PASSING_TICKS else max(state.armed_ticks - 1, 0)
+    large = zone.input_change_pu > EXTERNAL_CHANGE_PU + EXTERNAL_LOAD_SHARE * SUMMED_PEAK * zone.through_pu
     # A heavy current that balances is a through fault too, even if its start was slow or was not seen.
     balances = zone.largest_operate_pu < PASSING_SHARE * zone.through_pu
     lasts = zone.through_pu > FAULT_THROUGH_PU and (balances or state.hold.time_s > 0.0)
-    return off_delay(state.hold, state.passing_ticks == PASSING_TICKS or lasts, hold_s, tick_s)
+    return off_delay(state.hold, (state.armed_ticks > 0 and large) or lasts, hold_s, tick_s)
 
 
 @kernel

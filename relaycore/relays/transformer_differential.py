@@ -108,7 +108,7 @@ def waveform_shows_fault(
     # Until the clock has the frequency, a step in the voltage may not show as a change in the load.
     watchful = settled and not external and (tracking or not config.has_core)
     sudden = watchful and is_sudden_and_heavy(state.flux, state.inside_ticks, zone)
-    least = threshold + min(zone.through_pu, LOST_LOAD_PU) if external else threshold
+    least = max(threshold, LOST_LOAD_PU) if external else threshold
     if is_fault_current(state.sinusoid, differential, clock.index, least, settled, external):
         return True
     swings = unexplained and swings_both_ways(zone, differential, clock.index, external)

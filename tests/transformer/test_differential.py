@@ -180,3 +180,18 @@ def test_step_equals_run_with_both_banks_in_use():
     stepped = [relay.step(sample).trip for sample in samples]
     assert stepped == Relay(settings, 4800).run(samples).trip.tolist()
     assert 384 < stepped.index(True) < 384 + 64
+
+
+def test_a_ct_that_saturates_while_the_through_current_is_still_small_raises_the_security():
+    fault = fault_current(4, 0.1, 0.2, 0)
+    first_cycle = np.where(angles(0.2) < np.pi * 10.23, fault, 0)  # the CT gives up after an eighth of a cycle
+    run = play(DEFAULT, in_columns(6, c0=fault, c3=-first_cycle)[: round(0.118 * 4800)])
+    assert cycles_to(run, 0.1, "87EXT") < 0.3
+    assert not run.trip.any()
+
+
+def test_load_that_a_ct_loses_after_a_through_fault_does_not_trip():
+    lost = np.multiply(through(1), [1, 1, 1, 0.1, 0.1, 1])
+    run = play(DEFAULT, states((through(1), 0.1), (through(6), 0.06), (lost, 0.3)))
+    assert max(final(run, "IOP")) > 0.7
+    assert not run.trip.any()

@@ -8,6 +8,7 @@ from firmware_sim.validation.draw import Draw
 from firmware_sim.validation.families._transformer import START_S, fault_type, plant, recorded, with_usual_cts
 from firmware_sim.validation.family import Case, Expect, Family, Plot
 
+_CYCLES_WITH_INRUSH = 5  # a fully offset fault looks like inrush until its offset has decayed
 _STATES = ("loaded", "loaded", "unloaded", "being energised", "in inrush", "in a through fault")
 
 
@@ -30,13 +31,14 @@ def case(draw: Draw) -> Case:
     fault = Fault(type=kind, bus=f"terminal {winding}", at_s=0.0 if state == "being energised" else start_s)
     scenario = recorded(draw, system, *before, fault, duration_s=start_s + 0.3)
     # A saturated CT, or a through fault that takes the voltage away, may rightly delay the trip.
-    latest_s = None if saturable or state == "in a through fault" else 2 / system.frequency_hz
+    cycles = 2 if state in ("loaded", "unloaded") else _CYCLES_WITH_INRUSH
+    latest_s = None if saturable or state == "in a through fault" else cycles / system.frequency_hz
     facts = {"state": state, "place": f"terminal {winding}", "type": kind, "cts": "usual" if saturable else "ideal"}
     return Case(scenario, Expect(True, latest_s=latest_s), {**facts, "angle_deg": angle_deg}, start_s)
 
 
 FAMILY = Family(
-    "Terminal faults trip, within two cycles unless a CT saturates",
+    "Terminal faults trip; with ideal CTs within two cycles, or five beside inrush",
     "transformer",
     case,
     rows="state",
