@@ -25,9 +25,9 @@ NOTICED_THRESHOLD_SHARE = 0.7
 LOADED_PU = 0.06
 UNSETTLED_S = 2.0
 SUDDEN_START_PU = 1.0
-SUDDEN_CHANGE_PU = 5.0
+SUDDEN_CHANGE_PU = 8.0
 SUDDEN_TICKS = 7
-SUDDEN_WITHIN_TICKS = 14  # a rising voltage takes longer to build up so much magnetising current
+SUDDEN_WITHIN_TICKS = 12  # a rising voltage takes longer to build up so much magnetising current
 
 
 @record

@@ -13,7 +13,7 @@ from relaycore.settings.nameplate import AnyCase
 
 _SHARING = {"independent": INDEPENDENT, "common": COMMON, "composite": COMPOSITE}
 _CLASSIC_CONFIRMING_TICKS = 3
-_CONFIRMING_TICKS = 10  # the waveform gives the speed, so the harmonics can afford to be sure
+_CONFIRMING_TICKS = 64  # the waveform gives the speed, so the harmonics can afford to be sure
 
 
 def _switch(description: str) -> Any:
@@ -53,7 +53,9 @@ class DifferentialSettings(Table):
     blocking: Annotated[Literal["independent", "common", "composite"], AnyCase] = Field(
         "common", description="Whether each phase's harmonics hold that phase, all phases, or count as their mean."
     )
-    second_harmonic: float = number(0.15, 0.03, 1, "", "Share of second harmonic that blocks.")
+    second_harmonic: float | None = number(
+        None, 0.03, 1, "", "Share of second harmonic that blocks; 0.1, or 0.15 if classic."
+    )
     fourth_harmonic: float | None = number(None, 0.03, 1, "", "Share of fourth harmonic that blocks; off if absent.")
     fifth_harmonic: float | None = number(
         None, 0.03, 1, "", "Share of fifth harmonic that blocks; 0.1, or 0.35 if classic."
@@ -85,6 +87,7 @@ class DifferentialSettings(Table):
             restraint_factor=1.0 if self.restraint == "maximum" else 0.5,
             reference_winding=reference_winding,
             harmonics="blocking" if adaptive or has_core else "off",
+            second_harmonic=0.1 if adaptive else 0.15,
             fifth_harmonic=0.1 if adaptive else 0.35,
             dwell_blocking=adaptive,
             waveform_unblocking=adaptive,

@@ -195,3 +195,14 @@ def test_load_that_a_ct_loses_after_a_through_fault_does_not_trip():
     run = play(DEFAULT, states((through(1), 0.1), (through(6), 0.06), (lost, 0.3)))
     assert max(final(run, "IOP")) > 0.7
     assert not run.trip.any()
+
+
+@given(degrees, st.floats(0.06, 0.5), st.floats(1.1, 1.4), st.floats(0.001, 0.05))
+def test_a_step_in_the_voltage_never_trips(inception, load, voltage, rise_s):
+    angle = angles(0.3) + np.radians(inception)
+    level = np.interp(angles(0.3) / np.pi / 100, [0.12, 0.12 + rise_s], [1, voltage])
+    volts = np.stack([level * np.cos(angle - np.pi * 2 / 3 * limb) for limb in range(3)], axis=1)
+    flux = np.cumsum(volts, axis=0) * (angle[1] - angle[0])
+    flux -= flux[:96].mean(axis=0)
+    magnetising = np.sign(flux) * np.maximum(np.abs(flux) - 1.15, 0) / 0.25
+    assert not play(DEFAULT, 2**0.5 * np.hstack([load * volts + magnetising, -load * volts])).trip.any()
