@@ -22,7 +22,7 @@ from relaycore.elements.inrush_waveform import Dwell, dwells, is_one_sided
 from relaycore.elements.negative_differential import NegativeDifferentialConfig, negative_differential
 from relaycore.elements.zone_currents import ZoneCurrents, count_while, largest_of
 from relaycore.kernel import Signal, kernel, record
-from relaycore.logic.timer import Timer, on_delay
+from relaycore.logic.timer import Timer, off_delay, on_delay
 from relaycore.measure.clock import TICKS_PER_CYCLE, Clock
 from relaycore.measure.dft import Window
 from relaycore.measure.sequence import PHASES
@@ -30,6 +30,7 @@ from relaycore.measure.sequence import PHASES
 WATCHED_SHARE = 0.2  # of the threshold: below it the waveform is not worth a look
 SECURE_SLOPE = 1.6  # on the through current; a fault fed from one side lies at 2
 UNRESTRAINED_TICKS = 2
+INRUSH_MEMORY_S = 1.0  # CTs that saturate on inrush can wipe out both its gaps and its second harmonic
 SWINGING_TICKS = 10
 SECURE_TICKS = TICKS_PER_CYCLE + 4  # a saturated CT recovers once in every cycle
 LOST_LOAD_PU = 1.2  # a CT that a through fault has left saturated may lose this much of the load
@@ -60,6 +61,7 @@ class Differential:
     dwell: Dwell
     external: ExternalFault
     flux: Flux
+    inrush_memory: Timer
     negative_timer: Timer
     alarm_timer: Timer
     fifth_alarm_timer: Timer
@@ -151,7 +153,8 @@ def protect_zone(
     credible = not external or largest > max(SECURE_SLOPE * zone.through_pu, LOST_LOAD_PU)
     gaps = config.dwell_blocking and dwells(state.dwell, zone, differential, clock.index)
     operating = is_unblocked(config, out, zone, differential, gaps) and credible
-    state.restrained_ticks = count_while(state.restrained_ticks, operating, config.confirming_ticks)
+    inrush = config.unblocking and off_delay(state.inrush_memory, out.dwell, INRUSH_MEMORY_S, tick_s)
+    state.restrained_ticks = count_while(state.restrained_ticks, operating and not inrush, config.confirming_ticks)
     above = out.phases.above_slope
     unexplained = credible and not gaps and bool(above[0] or above[1] or above[2])
     out.unblocked = config.unblocking and waveform_shows_fault(
@@ -161,7 +164,8 @@ def protect_zone(
     heavy = largest > config.unrestrained_pu and credible
     state.unrestrained_ticks = count_while(state.unrestrained_ticks, heavy, SECURE_TICKS)
     out.unrestrained = state.unrestrained_ticks >= (SECURE_TICKS if external else UNRESTRAINED_TICKS)
-    out.negative = negative_differential(config.negative, state.negative_timer, zone, external or gaps, tick_s)
+    held = external or gaps or inrush
+    out.negative = negative_differential(config.negative, state.negative_timer, zone, held, tick_s)
     out.alarm = on_delay(state.alarm_timer, largest > config.alarm_pu, config.alarm_delay_s, tick_s)
     overexcited = largest_of(zone.fifth_pu) > config.fifth_alarm_pu
     out.fifth_alarm = on_delay(state.fifth_alarm_timer, overexcited, config.fifth_alarm_delay_s, tick_s)

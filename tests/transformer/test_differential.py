@@ -206,3 +206,10 @@ def test_a_step_in_the_voltage_never_trips(inception, load, voltage, rise_s):
     flux -= flux[:96].mean(axis=0)
     magnetising = np.sign(flux) * np.maximum(np.abs(flux) - 1.15, 0) / 0.25
     assert not play(DEFAULT, 2**0.5 * np.hstack([load * volts + magnetising, -load * volts])).trip.any()
+
+
+def test_inrush_still_holds_once_saturated_cts_have_left_it_neither_gaps_nor_second_harmonic():
+    early = in_columns(6, c0=inrush_current(0.6, 0.05, 0.12))
+    late = waves([*balanced(0.6), *NOTHING], 0.3) + waves([*balanced(0.12), *NOTHING], 0.3, frequency_hz=150)
+    assert not play(DEFAULT, np.vstack([early, late])).trip.any()
+    assert play(DEFAULT, np.vstack([0 * early, late])).trip.any()
