@@ -64,9 +64,7 @@ def is_external(state: ExternalFault, zone: ZoneCurrents, hold_s: float, tick_s:
     state.passing_ticks = count_while(state.passing_ticks, passes, PASSING_TICKS)
     state.armed_ticks = ARMED_TICKS if state.passing_ticks == PASSING_TICKS else max(state.armed_ticks - 1, 0)
     large = zone.input_change_pu > EXTERNAL_CHANGE_PU + EXTERNAL_LOAD_SHARE * SUMMED_PEAK * zone.through_pu
-    # A heavy current that balances is a through fault too, even if its start was slow or was not seen.
-    balances = zone.largest_operate_pu < PASSING_SHARE * zone.through_pu
-    lasts = zone.through_pu > FAULT_THROUGH_PU and (balances or state.hold.time_s > 0.0)
+    lasts = state.hold.time_s > 0.0 and zone.through_pu > FAULT_THROUGH_PU
     return off_delay(state.hold, (state.armed_ticks > 0 and large) or lasts, hold_s, tick_s)
 
 

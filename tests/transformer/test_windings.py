@@ -182,4 +182,4 @@ def test_overcurrent_on_a_third_winding():
     stage = {"overcurrent": {"phase": {"instantaneous_a": 1.5 * rated_a(11), "delay_s": 0.1}}}
     settings = settings_for("YNyn0d1", [220, 66, 11], [{}, {}, stage])
     run = play(settings, waves([*balanced(3), *NOTHING, *through(3, 1)[3:]], 0.2))
-    assert risen(run) == {"87EXT", "50P3", "50P3T", "TRIP"}
+    assert risen(run) == {"50P3", "50P3T", "TRIP"}
