@@ -31,6 +31,7 @@ SECURE_REVERSAL = 0.4
 LEAST_SWING_PU = 1.0
 SWING_PER_DISTORTION_PU = 13.0
 SURE_SWING_PU = 3.8  # a CT that saturates on heavy inrush can swing back by nearly 3
+SPIKES_SWING_PU = 6.0  # a CT that saturates in every half cycle leaves gaps too, between spikes of both signs
 SWING_SHARE = 0.3  # of the RMS value
 SECURE_SWING_SHARE = 0.9
 
@@ -135,7 +136,7 @@ def is_fault_current(
 
 
 @kernel
-def swings_both_ways(zone: ZoneCurrents, differential: Window, index: int, external: bool) -> bool:
+def swings_both_ways(zone: ZoneCurrents, differential: Window, index: int, external: bool, gaps: bool) -> bool:
     """True if the strongest phase reached further to both sides of zero in the last cycle than inrush can.
 
     This finds a fault that no axis shows clean, because two limbs are in inrush or its own CTs saturate.
@@ -149,5 +150,7 @@ def swings_both_ways(zone: ZoneCurrents, differential: Window, index: int, exter
         return False
     distortion = (zone.second_pu[strongest] + zone.fifth_pu[strongest]) / operate
     needed = min(LEAST_SWING_PU + SWING_PER_DISTORTION_PU * distortion, SURE_SWING_PU)
-    share = SECURE_SWING_SHARE if external else SWING_SHARE
+    if gaps:
+        needed = SPIKES_SWING_PU
+    share = SECURE_SWING_SHARE if external or gaps else SWING_SHARE
     return reversal_pu(differential, index, strongest, TICKS_PER_CYCLE) > max(needed, share * operate)

@@ -98,7 +98,7 @@ def waveform_shows_fault(
 ) -> bool:
     """The paths that need not wait for the harmonics of a fault's first cycle to leave the window.
 
-    `unexplained`: the current is above the slope, and neither gaps nor a through fault account for it.
+    `unexplained`: the current is above the slope, and no through fault accounts for it.
     """
     threshold = operate_threshold(zone.largest_restraint_pu, config.slope)
     settled = is_settled(state.flux, zone, threshold, tracking, clock.tick_s) or not config.has_core
@@ -113,7 +113,7 @@ def waveform_shows_fault(
     least = max(threshold, LOST_LOAD_PU) if external else threshold
     if is_fault_current(state.sinusoid, differential, clock.index, least, settled, external):
         return True
-    swings = unexplained and swings_both_ways(zone, differential, clock.index, external)
+    swings = unexplained and swings_both_ways(zone, differential, clock.index, external, state.dwell.hold_ticks > 0)
     state.swinging_ticks = count_while(state.swinging_ticks, swings, SECURE_TICKS)
     swinging = state.swinging_ticks >= (SECURE_TICKS if external else SWINGING_TICKS)
     return swinging or (sudden and zone.largest_operate_pu > threshold)
@@ -156,7 +156,7 @@ def protect_zone(
     inrush = config.unblocking and off_delay(state.inrush_memory, out.dwell, INRUSH_MEMORY_S, tick_s)
     state.restrained_ticks = count_while(state.restrained_ticks, operating and not inrush, config.confirming_ticks)
     above = out.phases.above_slope
-    unexplained = credible and not gaps and bool(above[0] or above[1] or above[2])
+    unexplained = credible and bool(above[0] or above[1] or above[2])
     out.unblocked = config.unblocking and waveform_shows_fault(
         config, state, zone, differential, clock, tracking, external, unexplained
     )

@@ -213,3 +213,10 @@ def test_inrush_still_holds_once_saturated_cts_have_left_it_neither_gaps_nor_sec
     late = waves([*balanced(0.6), *NOTHING], 0.3) + waves([*balanced(0.12), *NOTHING], 0.3, frequency_hz=150)
     assert not play(DEFAULT, np.vstack([early, late])).trip.any()
     assert play(DEFAULT, np.vstack([0 * early, late])).trip.any()
+
+
+def test_a_fault_whose_cts_saturate_in_every_half_cycle_trips_below_87u():
+    spikes = saturated(fault_current(60, 0.1, 0.2, 87), 5)
+    run = play(settings_for(unrestrained_pu=50), between_a_and_b(spikes))
+    assert run.signal("87DW")[-1]
+    assert cycles_to(run, 0.1) < 1.5
