@@ -12,6 +12,7 @@ from firmware_sim.grid import simulate
 from firmware_sim.grid.systems import FAULT_TYPES, BlownFuse, Fault, LineSystem, Swing, Switching
 from firmware_sim.playback import replay
 from firmware_sim.records import Analog, write_comtrade
+from tests.signals import load, waves
 
 CHANNELS = ["VA", "VB", "VC", "IA", "IB", "IC"]
 
@@ -112,3 +113,18 @@ def test_a_pair_without_a_fault_is_refused(cli, tmp_path):
     done = cli("pair", record, record)
     assert done.status == 1
     assert "event.cfg: holds no fault" in done.err
+
+
+@pytest.mark.parametrize(
+    ("order", "factor", "advice"),
+    [
+        ([0, 1, 2], 1, []),
+        ([0, 2, 1], 1, ['set rotation = "ACB"']),
+        ([0, 1, 2], 0.5, ["starts at 110 kV, but line.kv is 220"]),
+        ([0, 1, 2], 0, []),
+    ],
+)
+def test_a_voltage_that_contradicts_the_settings_is_pointed_out(tmp_path, order, factor, advice):
+    samples = factor * waves(load(), 0.2)[:, [*order, 3, 4, 5]]
+    given = replay(save(tmp_path / "r.cfg", LineSystem(), samples)).advice
+    assert all(part in sentence for part, sentence in zip(advice, given, strict=True))
