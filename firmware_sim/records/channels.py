@@ -16,7 +16,7 @@ _PREFIXES |= {"k": 1e3, "к": 1e3, "kilo": 1e3, "кило": 1e3, "千": 1e3, "me
 # A Latin B is how a Cyrillic В is often typed.
 _UNIT = re.compile(
     rf"({'|'.join(_PREFIXES)})(?:(v|volts?|voltios?|в|b|вольт|伏特?)|(a|amps?|amp[eè]res?|amperios?|а|ампер|安培?))"
-    r"(?:rms|ac|peak|pk|pri|prim|primary|sec|secondary|p|s)?"
+    r"(?:rms|ac|peak|pk|pri|prim|primary|sec|secondary|p|s|l[nlg]|p[ng]|ph)?"
 )
 _OTHER_UNITS = re.compile(r"[kmкм]?(hz|гц|w|вт|var|вар|va|ва|ohms?|ом|ω)|°c?|deg(rees?)?|град|rad|%|pu|m?s")
 _LOOK_ALIKES = str.maketrans("авсекмнортх", "abcekmhoptx")

@@ -10,9 +10,18 @@ from numpy.typing import NDArray
 
 from firmware_sim.records import numbers
 from firmware_sim.records.header import Header
-from firmware_sim.records.rows import BINARY_FORMATS, BLOCK_BYTES, IN_MEMORY_BYTES, Rows, layout, pack_states
+from firmware_sim.records.rows import (
+    BINARY_FORMATS,
+    BLOCK_BYTES,
+    IN_MEMORY_BYTES,
+    Rows,
+    layout,
+    pack_states,
+    swings_into,
+)
 from relaycore.errors import InputError
 
+_MARKS = (99_999, 999_999, -99_999, -(2**15), -(2**31))
 _TEXT_ROWS = re.compile(rb"\s*\d+ *,[-+\d\s.,eE]{30}")
 
 
@@ -67,7 +76,11 @@ def _text_rows(
 ) -> Iterator[NDArray[Any]]:
     analog, status = len(header.analog), len(header.status)
     width = 2 + analog + status
+    separator = None
     for first_line, block in blocks:
+        separator = separator or _separator(block)
+        if separator != b",":
+            block = block.translate(bytes.maketrans(b"," + separator, b".,"))
         if not block.endswith(b"\n"):
             block = block.rstrip(b"\x1a\0 \t\r\n")
             whole, _, last = block.rpartition(b"\n")
@@ -88,8 +101,26 @@ def _text_rows(
             table = numbers.parse_carefully(name, first_line, block, _fields, width)
         rows = np.zeros(len(table), layout(analog, status))
         rows["number"], rows["stamp"], rows["analog"] = table[:, 0], table[:, 1], table[:, 2 : 2 + analog]
+        _blank_other_marks(rows["analog"], header)
         pack_states(rows, table[:, 2 + analog :] > 0)
         yield rows
+
+
+def _blank_other_marks(stored: NDArray[np.float64], header: Header) -> None:
+    """Another format's mark for a lost sample is one here too, if it is out of range and no wave swings into it."""
+    for mark in _MARKS:
+        if not (marked := stored == mark).any():
+            continue
+        for k in np.flatnonzero(marked.any(axis=0)):
+            least, greatest = header.analog[k].stored_range or (mark, mark)
+            if not least <= mark <= greatest and not swings_into(mark, [stored[:, k]]):
+                stored[marked[:, k], k] = np.nan
+
+
+def _separator(block: bytes) -> bytes:
+    """What follows the first sample's number. A spreadsheet that writes no commas there may write decimal ones."""
+    found = re.search(rb"\d(?:\s*(,)| *([;\t]))", block[:4096])
+    return found[1] or found[2] if found else b","
 
 
 def _spell_blanks(block: bytes) -> bytes:

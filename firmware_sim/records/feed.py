@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from firmware_sim.records.channels import Kind, find_channel, own_ratio, to_primary
+from firmware_sim.records.channels import Kind, find_channel, to_primary
+from firmware_sim.records.levels import level_warnings
 from firmware_sim.records.record import Record, Side
 from firmware_sim.records.resample import LONGEST_BRIDGE_CYCLES, Stream, bridge, resample, runs_of
 from firmware_sim.records.stretches import FASTEST_RATE_HZ, SLOWEST_RATE_HZ, Span, waveform_spans
@@ -112,9 +113,9 @@ def open_feed(
         stretches += _split_at_losses(source, span, warnings)
     if not stretches:
         cause = warnings[-1] if warnings and record.samples > 3 else f"it has only {record.samples} samples"
+        cause = "; ".join([cause, *record.warnings])
         raise InputError(f"{record.name}: there is no waveform of {SLOWEST_RATE_HZ:g} Hz or more to replay: {cause}")
-    if values is None:
-        _check_level(source, kinds, given, warnings)
+    warnings += level_warnings(record, columns, kinds, factors, given, is_told=values is not None)
     return Feed(stretches, warnings)
 
 
@@ -174,27 +175,3 @@ def _split_at_losses(source: _Source, span: Span, warnings: list[str]) -> list[S
         for a, b in pieces
         if b - a >= 3
     ]
-
-
-def _check_level(source: _Source, kinds: Sequence[Kind], ratios: Sequence[float | None], warnings: list[str]) -> None:
-    """Warns where values count as primary for want of a real flag, but are as small as secondary ones."""
-    record = source.record
-    kind = "voltage" if "voltage" in kinds else "current"
-    doubtful = {
-        k: ratio
-        for k, (column, ratio) in enumerate(zip(source.columns, ratios, strict=True))
-        if kinds[k] == kind and ratio and ratio > 5
-        if (flag := record.analog[column].flag) is None or (flag == "primary" and not own_ratio(record.analog[column]))
-    }
-    if not doubtful:
-        return
-    scales = [abs(source.factors[k]) / ratio for k, ratio in doubtful.items()]
-    # On the secondary side: a tenth of a VT's 100 V, and a twentieth of a CT's 1 A.
-    plausible = 10.0 if kind == "voltage" else 0.05
-    for span in record.spans():
-        if (np.abs(record.values(*span, [source.columns[k] for k in doubtful])) * scales > plausible).any():
-            return
-    warnings.append(
-        f"the {kind}s were taken as primary values, but are implausibly small; "
-        'if they are secondary, set values = "secondary" under [record]'
-    )

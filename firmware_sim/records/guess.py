@@ -76,6 +76,10 @@ def guess_settings(record: Record, relay: str | None = None, encoding: str | Non
     ]
     reading = [_key("values", '"secondary"', "ASSUMED: the values are too small to be primary")] * draft.secondary()
     reading += [f"encoding = {_quoted(encoding)}"] if encoding else []
+    for triple in triples:
+        if (phase := triple.reversed_phase()) is not None:
+            name = _quoted(record.analog[triple.columns[phase]].name)
+            lines.append(f"# CHECK THE WIRING: {name} seems reversed; turned round, it makes its set symmetrical.")
     lines += ["", "[record]", *reading] if reading else []
     lines += [
         "",
@@ -106,12 +110,15 @@ def _key(key: str, value: object, comment: str = "") -> str:
     return f"{f'{key} = {value}':<30}  # {comment}" if comment else f"{key} = {value}"
 
 
-def _belonging(record: Record, bay: Triple, voltages: Triple) -> tuple[bool, bool, float]:
+def _belonging(record: Record, bay: Triple, voltages: Triple) -> tuple[bool, bool, bool, float]:
     """Voltages belong to a bay if they are live, and their labels share its circuit, bus or voltage."""
     ours, theirs = (fold(record.analog[triple.columns[0]].circuit) + triple.label for triple in (bay, voltages))
     likeness = SequenceMatcher(None, ours, theirs).find_longest_match().size
     dip = min(voltages.change().max() / voltages.level, 1.0)
-    return voltages.level > 5, len(voltages.columns) == 3, likeness + dip - 1e-3 * voltages.columns[0]
+    # IA goes with VA, and IEA with VEA.
+    twins = (bay.label[:k] + mark + bay.label[k + 1 :] for k, i in enumerate(bay.label) if i == "i" for mark in "uv")
+    is_twin = voltages.label in twins
+    return voltages.level > 5, len(voltages.columns) == 3, is_twin, likeness + dip - 1e-3 * voltages.columns[0]
 
 
 def _through(high: Triple, low: Triple) -> complex | None:
@@ -161,10 +168,12 @@ class _Draft:
         return f"[{', '.join(spelt)}]"
 
     def rotation(self) -> str:
-        triple = self.voltages or self.bay
-        balanced = triple.balanced()
-        positive, negative = np.abs(triple.sequences()[balanced]).sum(axis=0)
-        return "ACB" if balanced.mean() > 0.1 and negative > 3 * positive else "ABC"
+        for wired in filter(None, (self.voltages, self.bay)):
+            triple = wired if (phase := wired.reversed_phase()) is None else wired.turned_round(phase)
+            if (balanced := triple.balanced()).mean() > 0.1:
+                positive, negative = np.abs(triple.sequences()[balanced]).sum(axis=0)
+                return "ACB" if negative > 3 * positive else "ABC"
+        return "ABC"
 
     def _unscaled(self, triple: Triple) -> bool:
         """Whether the values are secondary ones that the record gives no ratio for."""

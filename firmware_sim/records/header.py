@@ -13,6 +13,8 @@ MOST_CHANNELS = 99_999
 MOST_SAMPLES = 9_999_999_999
 _FLAGS: dict[str, Side] = {"P": "primary", "S": "secondary", "Р": "primary"}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# The channel counts, as a spreadsheet saves them.
+_OTHER_SEPARATOR = re.compile(r"[\r\n] *\d+ *([;\t]) *\d+ *A *\1 *\d+ *D", re.I)
 _MOMENT = re.compile(r"(\d+)[/.\- ]+(\w+)[/.\- ]+(\d+)[\s,T]+(\d+):\s*(\d+):\s*(\d+)(?:[.,:](\d*))?")
 
 
@@ -35,6 +37,8 @@ class Header:
 class _Lines:
     def __init__(self, name: str, text: str) -> None:
         self.name, self.place = name, 0
+        if found := _OTHER_SEPARATOR.search(text, 0, 4096):
+            text = re.sub(r"(?<=\d),(?=\d)", ".", text).replace(found[1], ",")
         lines = text.replace("\0", "").replace("\x1a", "").replace("\r\n", "\n").replace("\r", "\n").split("\n")
         self._rest = [(place, line) for place, line in enumerate(lines, 1) if line.strip(" \t,") or place == 1][::-1]
         # The first line holds only names, so it may be empty. Or it is an empty line above the real one.
@@ -151,7 +155,7 @@ def _analog(lines: _Lines, number: int) -> Analog:
         stored_range=None if least is None or greatest is None else (least, greatest),
         primary=_number(parts[10]) or 0.0,
         secondary=_number(parts[11]) or 0.0,
-        flag=_FLAGS.get(parts[12][:1].upper()),
+        flag=_FLAGS.get(parts[12].strip('"')[:1].upper()),
     )
 
 

@@ -14,7 +14,7 @@ from firmware_sim.records.rows import BLOCK_BYTES
 from relaycore.errors import InputError
 
 LONGEST_LINE_BYTES = 1 << 22
-LOST_WORDS = frozenset(("", "na", "n/a", "#n/a", "null", "none", "-"))
+LOST_WORDS = frozenset(("", "na", "n/a", "#n/a", "null", "none", "-", "1.#qnan", "-1.#qnan", "-1.#ind", "-nan(ind)"))
 
 
 def line_blocks(name: str, file: IO[bytes], first_line: int = 1) -> Iterator[tuple[int, bytes]]:

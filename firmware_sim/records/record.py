@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from firmware_sim.records.rows import Rows
+from firmware_sim.records.rows import Rows, swings_into
 from firmware_sim.records.timeline import Floats, Timeline
 
 Side = Literal["primary", "secondary"]
@@ -131,18 +131,7 @@ class Record:
         """The stored number that marks a lost sample, unless this channel uses it as a value."""
         if channel not in self._lost_marks:
             mark, declared = self.rows.lost_mark, self.analog[channel].stored_range
-            in_range = mark is not None and declared is not None and declared[0] <= mark <= declared[1]
-            self._lost_marks[channel] = None if in_range and self._swings_into_mark(channel) else mark
+            stored = (self.rows.read(*span)["analog"][:, channel] for span in self.spans())
+            is_value = mark and declared and declared[0] <= mark <= declared[1] and swings_into(mark, stored)
+            self._lost_marks[channel] = None if is_value else mark
         return self._lost_marks[channel]
-
-    def _swings_into_mark(self, channel: int) -> bool:
-        """A clipped waveform comes to the mark from near by, and a lost sample from anywhere."""
-        mark: Any = self.rows.lost_mark
-        near = far = 0
-        for span in self.spans():
-            stored = self.rows.read(*span)["analog"][:, channel]
-            marked = stored == mark
-            beside = np.concatenate([stored[:-1][marked[1:] & ~marked[:-1]], stored[1:][marked[:-1] & ~marked[1:]]])
-            close = int(np.count_nonzero(beside / mark > 0.4))
-            near, far = near + close, far + len(beside) - close
-        return near > 3 * far

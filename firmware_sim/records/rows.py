@@ -36,6 +36,17 @@ def pack_states(rows: NDArray[Any], states: NDArray[Any]) -> None:
     rows["status"][:, : packed.shape[1]] = packed
 
 
+def swings_into(mark: float, blocks: Iterable[NDArray[Any]]) -> bool:
+    """A clipped waveform comes to the mark from near by, and a lost sample from anywhere."""
+    near = far = 0
+    for stored in blocks:
+        marked = stored == mark
+        beside = np.concatenate([stored[:-1][marked[1:] & ~marked[:-1]], stored[1:][marked[:-1] & ~marked[1:]]])
+        close = int(np.count_nonzero(beside / mark > 0.4))
+        near, far = near + close, far + len(beside) - close
+    return near > 3 * far
+
+
 class Rows:
     """Takes over a file whose rows begin at its present position, or an array."""
 

@@ -1,5 +1,6 @@
 """A COMTRADE record's timeline, from its header's rates and its rows' stamps."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -17,6 +18,7 @@ def find_timeline(rows: Rows, header: Header, warnings: list[str]) -> Timeline:
         if rows.count > 1 and timeline.time_s[-1] == 0:
             raise InputError(f"{rows.name}: the header gives no sample rate, and the samples have no time stamps")
         return timeline
+    _check_rate(rows, header, warnings)
     odd_steps_s = _late_rate_changes(rows, header) | _gaps(rows, header, warnings)
     return from_rates(header.rates, odd_steps_s)
 
@@ -39,6 +41,20 @@ def _stamped_times(rows: Rows, unit_s: float) -> Iterator[Floats]:
         counts = elapsed + np.cumsum(steps)
         elapsed = counts[-1]
         yield (np.concatenate([[0], counts]) if start == 1 else counts) * unit_s
+
+
+def _check_rate(rows: Rows, header: Header, warnings: list[str]) -> None:
+    """Warns where the opening stamps keep evenly to another rate than the declared one."""
+    rate_hz, end = header.rates[0]
+    if end < 16 or rate_hz < SLOWEST_WAVEFORM_HZ:
+        return
+    steps = _stamp_steps(rows, 1, min(end, 128))
+    if steps.min() >= 1 and steps.max() - steps.min() <= 1 and steps.max() < 1e9:
+        stamped_hz = 1 / (steps.mean() * header.stamp_unit_s)
+        # Stamps in the wrong unit are off by a power of ten, and a rounded step by up to one count.
+        decades = math.log10(stamped_hz / rate_hz)
+        if abs(10 ** (decades - round(decades)) - 1) > 0.02 + 1 / steps.mean():
+            warnings.append(f"the header's rate of {rate_hz:g} Hz was used, but the stamps say {stamped_hz:.0f} Hz")
 
 
 def _late_rate_changes(rows: Rows, header: Header) -> dict[int, float]:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,6 +65,15 @@ class Triple:
             sizes.max(axis=1) > 0.8 * np.abs(self.phasors).max(axis=1)
         )
         return np.asarray(symmetrical)
+
+    def turned_round(self, phase: int) -> "Triple":
+        return replace(self, phasors=self.phasors * np.where(np.arange(3) == phase, -1, 1))
+
+    def reversed_phase(self) -> int | None:
+        """The phase whose CT or VT seems to be wired the wrong way round."""
+        if len(self.columns) < 3 or self.balanced().any():
+            return None
+        return next((phase for phase in range(3) if self.turned_round(phase).balanced().mean() > 0.2), None)
 
     def change(self) -> Floats:
         """For each cycle, how far a phase's magnitude has moved from where it began."""

@@ -75,3 +75,21 @@ def test_field_records_get_their_known_channels(shared, tmp_path, cli, name):
     else:
         assert ours["transformer"]["vector_group"] == "YNd1"
         assert [winding["kv"] for winding in ours["transformer"]["winding"]] == [220, 66]
+
+
+@pytest.mark.parametrize(("near", "far"), [("", "E"), ("E", "")])
+def test_currents_take_the_voltages_of_their_own_end(init, near, far):
+    names = [f"{kind}{end}{phase}" for end in (far, near) for kind in "VI" for phase in "ABC"]
+    sag, fault = np.where(TIME_S > 0.1, [0.2, 1, 1], 1), np.where(TIME_S > 0.1, [20, 1, 1], 1)
+    line = init(names, "VVVAAA" * 2, [phases(127e3) * sag, phases(300), phases(127e3), phases(300) * fault])["line"]
+    assert line["voltages"] + line["currents"] == names[6:]
+
+
+@pytest.mark.parametrize("column", range(6))
+def test_a_reversed_channel_is_named_and_does_not_hide_the_rotation(init, tmp_path, column):
+    names = ["VA", "VB", "VC", "IA", "IB", "IC"]
+    values = np.hstack([phases(6350, order=(0, 120, -120)), phases(80, order=(0, 120, -120))])
+    values[:, column] *= -1
+    taken = slice(3, 6) if column >= 3 else slice(6)
+    assert init(names[taken], "VVVAAA"[taken], [values[:, taken]])["rotation"] == "ACB"
+    assert f'"{names[column]}" seems reversed' in (tmp_path / "r.toml").read_text()

@@ -172,3 +172,63 @@ def test_field_records_match_their_known_readings(shared, cli):
         assert (facts["samples"], channel["name"]) == (int(known["samples"]), known["name"])
         assert facts["duration_s"] == pytest.approx(float(known["duration_s"]), abs=1e-4)
         assert [channel["min"], channel["max"]] == pytest.approx([float(known["min"]), float(known["max"])], rel=1e-4)
+
+
+@pytest.mark.parametrize("separator", [b";", b"\t"])
+@pytest.mark.parametrize("suffixes", [[".dat"], [".cfg", ".dat"]])
+def test_text_saved_by_a_spreadsheet_with_decimal_commas(comtrade_file, separator, suffixes):
+    path = comtrade_file(RAMP, form="ASCII")
+    edit(path, b",A,1,0,", b",A,0.5,0,")
+    edit(path.with_suffix(".dat"), b"\n", b".25\n")
+    for file in map(path.with_suffix, suffixes):
+        file.write_bytes(file.read_bytes().replace(b",", separator).replace(b".", b","))
+    record = read_record(path)
+    assert np.array_equal(record.values(), 0.5 * np.add(RAMP, [0, 0.25]))
+    assert (record.trigger_s, record.warnings) == (0.1, [])
+
+
+@pytest.mark.parametrize("mark", ["-99999", "999999", "-32768", "-1.#IND"])
+def test_other_marks_of_a_lost_sample_in_text(comtrade_file, mark):
+    path = comtrade_file(RAMP, form="ASCII")
+    edit(path.with_suffix(".dat"), b",100,101", f",{mark},101".encode())
+    assert np.argwhere(np.isnan(read_record(path).values())).tolist() == [[50, 0]]
+
+
+def test_a_wave_clipped_just_beyond_its_declared_range_is_not_lost(comtrade_file):
+    wave = np.clip(40000 * np.sin(np.arange(200) * np.pi / 16), -32768, 32767).round()
+    assert np.array_equal(read_record(comtrade_file(wave, form="ASCII")).values()[:, 0], wave)
+
+
+@pytest.mark.parametrize(("step_us", "warned"), [(625, False), (62.5, False), (0.625, False), (312.5, True)])
+def test_stamps_that_contradict_the_rate(comtrade_file, step_us, warned):
+    record = read_record(comtrade_file(RAMP, stamps=np.arange(200) * step_us))
+    assert record.warnings == ["the header's rate of 1600 Hz was used, but the stamps say 3200 Hz"] * warned
+
+
+@pytest.mark.parametrize(
+    ("unit", "tail", "peak", "warning"),
+    [
+        ("V", "11000,100,P", 9000, None),
+        ("V", '11000,100,"S"', 82, None),
+        ("kV L-N", "11000,100,P", 9, None),
+        ("V", "11000,100,P", 82, "implausibly small"),
+        ("V", "11000,100,S", 9000, "implausibly large"),
+        ("kV", "11000,100,P", 9000, "implausibly large"),
+        ("A", "550,5,P", 20000, None),
+        ("kA", "550,5,P", 500, "implausibly large"),
+    ],
+)
+def test_a_header_that_gives_impossible_levels(comtrade_file, unit, tail, peak, warning):
+    record = read_record(comtrade_file(peak * np.sin(np.arange(200) * np.pi / 16), unit=unit, tail=tail))
+    feed = open_feed(record, [1], ["current" if "A" in unit else "voltage"], 50, ratios=[110])
+    assert [warning in given for given in feed.warnings] == ([True] if warning else [])
+
+
+def test_a_csv_with_bare_kiloamperes_or_milliseconds_is_questioned(tmp_path):
+    path, wave = tmp_path / "r.csv", np.sin(np.arange(200) * np.pi / 16)
+    table = np.column_stack([np.arange(200) / 1600, 9000 * wave, 0.5 * wave])
+    np.savetxt(path, table, delimiter=",", header="t,V,I", comments="")
+    assert "no unit" in open_feed(read_record(path), [1, 2], ["voltage", "current"], 50, ratios=[110, 100]).warnings[0]
+    np.savetxt(path, table * [1000, 1, 1], delimiter=",", header="t,V,I", comments="")
+    with pytest.raises(InputError, match=r"time \(ms\)"):
+        open_feed(read_record(path), [1], ["voltage"], 50)

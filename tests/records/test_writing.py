@@ -56,3 +56,10 @@ def test_a_failure_leaves_no_file(tmp_path):
     with pytest.raises(InputError, match="needs revision 2013"):
         write_comtrade(tmp_path / "w.cfg", CHANNELS, VALUES, 1200, 60, format="FLOAT32", revision=1999)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_folder_in_the_headers_place_leaves_no_data_file(tmp_path):
+    (tmp_path / "r.cfg").mkdir()
+    with pytest.raises(InputError, match="it is a folder"):
+        write_comtrade(tmp_path / "r.cfg", [Analog("IA", "A")], np.ones((9, 1)), 1600, 50)
+    assert [path.name for path in tmp_path.iterdir()] == ["r.cfg"]

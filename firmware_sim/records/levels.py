@@ -1,0 +1,64 @@
+"""Levels that no CT or VT gives, which betray a wrong unit, flag or ratio."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from firmware_sim.records.channels import Kind, own_ratio
+from firmware_sim.records.record import Record
+
+# Peaks on the secondary side. The low ones are a tenth of a VT's 100 V, and a twentieth of a CT's 1 A.
+_LOW = {"voltage": 10.0, "current": 0.05}
+_HIGH = {"voltage": 2000.0, "current": 2000.0}
+# A header that says all it should is doubted only below what even a low-power VT gives.
+_LOW_DESPITE_FLAG_V = 1.0
+_LEAST_RATIO = 5
+_CHECK = "check the record's units, ratios and primary/secondary flags"
+
+
+def level_warnings(
+    record: Record,
+    columns: Sequence[int],
+    kinds: Sequence[Kind],
+    factors: Sequence[float],
+    ratios: Sequence[float | None],
+    is_told: bool,
+) -> list[str]:
+    """`factors` lead to primary values. `is_told` is whether the settings say which side the values are from."""
+    warnings = []
+    for kind in dict.fromkeys(kinds):
+        scales = {
+            column: abs(factor) / ratio
+            for column, its_kind, factor, ratio in zip(columns, kinds, factors, ratios, strict=True)
+            if its_kind == kind and ratio and ratio > _LEAST_RATIO
+        }
+        if not scales:
+            continue
+        peak = _peak(record, scales, enough=_LOW[kind])
+        channels = [record.analog[column] for column in scales]
+        unflagged = not is_told and all(c.flag is None or (c.flag == "primary" and not own_ratio(c)) for c in channels)
+        if peak > _HIGH[kind]:
+            warnings.append(f"the {kind}s are implausibly large for the settings' ratio; {_CHECK}")
+        elif kind == "current" and "voltage" in kinds:
+            # Beside sound voltages, small currents are those of an idle line, unless their unit is a guess.
+            if 0 < peak < _LOW[kind] and not warnings and not any(channel.unit for channel in channels):
+                warnings.append("the currents have no unit and were taken as amperes, but are implausibly small")
+        elif unflagged and peak < _LOW[kind]:
+            warnings.append(
+                f"the {kind}s were taken as primary values, but are implausibly small; "
+                'if they are secondary, set values = "secondary" under [record]'
+            )
+        elif kind == "voltage" and peak < _LOW_DESPITE_FLAG_V:
+            warnings.append(f"the voltages are implausibly small; unless the VT was dead throughout, {_CHECK}")
+    return warnings
+
+
+def _peak(record: Record, scales: dict[int, float], enough: float) -> float:
+    """The greatest scaled value, up to the first block that holds one above `enough`."""
+    peak = 0.0
+    for span in record.spans():
+        sizes = np.abs(record.values(*span, list(scales))) * list(scales.values())
+        peak = max(peak, float(np.fmax.reduce(sizes, axis=None, initial=0)))
+        if peak > enough:
+            break
+    return peak
