@@ -62,7 +62,9 @@ def _extended(base: Any, own: Any) -> Any:
     for table in own:
         if "name" in table and table["name"] in names:
             place = names.index(table["name"])
-            tables[place] = merged(tables[place], table)
+            # Wires have no names, so laying one over another would join two that have nothing in common.
+            lists = {key: value for key, value in table.items() if isinstance(value, list)}
+            tables[place] = merged(tables[place], table) | lists
         else:
             tables.append(table)
     return tables

@@ -56,15 +56,22 @@ def timeline_text(result: Result, every_signal: bool = False) -> str:
                 heading = f"relay {relay.name} {'raises' if event.state else 'drops'}:"
                 entries[event.sample / scenario.sample_rate_hz, heading].append(event.signal)
     text = [f"{time_s * 1000:10.2f} ms  {what} {' '.join(items)}" for (time_s, what), items in sorted(entries.items())]
-    for relay in scenario.relay:
-        trip_s, start_s = result.first_s(relay.name), result.inception_s
-        if trip_s is None:
-            text.append(f"Relay {relay.name} did not trip.")
-        elif start_s is None or trip_s < start_s:
-            text.append(f"Relay {relay.name} tripped at {trip_s * 1000:.1f} ms, with no fault.")
-        else:
-            cycles = (trip_s - start_s) * scenario.frequency_hz
-            text.append(
-                f"Relay {relay.name} tripped {(trip_s - start_s) * 1000:.1f} ms ({cycles:.2f} cycles) into the fault."
-            )
-    return "\n".join(text)
+    return "\n".join([*text, *(_verdict(result, relay.name) for relay in scenario.relay)])
+
+
+def _verdict(result: Result, relay: str) -> str:
+    """Counts from the last fault that began before the trip."""
+    trip_s = result.first_s(relay)
+    if trip_s is None:
+        return f"Relay {relay} did not trip."
+    starts_s: dict[str, float] = {}
+    for operation in result.operations:
+        if operation.is_fault:
+            starts_s.setdefault(operation.part, operation.time_s)
+    earlier = [(start_s, part) for part, start_s in starts_s.items() if start_s <= trip_s]
+    if not earlier:
+        return f"Relay {relay} tripped at {trip_s * 1000:.1f} ms, with no fault."
+    start_s, part = max(earlier)
+    delay = f"{(trip_s - start_s) * 1000:.1f} ms ({(trip_s - start_s) * result.scenario.frequency_hz:.2f} cycles)"
+    which = "the fault" if len(starts_s) == 1 else f"the latest fault, {part!r}"
+    return f"Relay {relay} tripped {delay} into {which}."

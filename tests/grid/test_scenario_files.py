@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -168,3 +169,25 @@ def test_the_solver_runs_where_no_cache_can_be_written():
     }
     code = "from firmware_sim.grid.solver.loop import run_steps; print(run_steps.stats.cache_path)"
     assert subprocess.check_output([sys.executable, "-c", code], env=environment, text=True).strip() == "None"
+
+
+def test_new_wires_replace_those_of_the_base():
+    wire = 'relay = [{{name = "west", output = [{{signal = "{}", breakers = ["west breaker"]{}}}]}}]'
+    Path("one.toml").write_text(f"base = '{EXAMPLES / 'line_fault.toml'}'\n" + wire.format("TRIP_A", ', poles = "A"'))
+    Path("two.toml").write_text('base = "one.toml"\n' + wire.format("21G1", ""))
+    assert [(wire.signal, wire.poles) for wire in load_scenario("two.toml").relay[0].output] == [("21G1", "ABC")]
+
+
+def test_a_trip_counts_from_the_latest_fault(cli):
+    faint = 'fault = [{name = "faint", type = "BG", bus = "east", resistance_ohm = 5000, at_s = 0.04}]'
+    Path("two.toml").write_text(f"base = '{EXAMPLES / 'line_fault.toml'}'\nduration_s = 0.2\n{faint}")
+    found = re.search(r"west tripped ([\d.]+) ms .* latest fault, 'fault'", cli("simulate", "two.toml").out)
+    assert float(found[1]) < 30
+
+
+def test_the_demo_keeps_a_scenario_of_ones_own(cli):
+    Path("inrush.toml").write_text("mine")
+    done = cli("demo", "--out", ".")
+    assert (done.status, Path("inrush.toml").read_text()) == (1, "mine")
+    assert "inrush.toml" in done.err
+    assert not Path("line_fault.toml").exists()

@@ -1,16 +1,19 @@
 """relaycore demo: three simulated events, with the relays in the loop."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from relaycore.errors import InputError
 
 
 def command(
     out: Annotated[Path | None, typer.Option(help="Keep the scenarios, records and settings in this folder.")] = None,
 ) -> None:
     """Watch the relays clear a line fault, ride through inrush and trip a faulted transformer."""
-    from firmware_sim.grid import save_scenario, simulate
+    from firmware_sim.grid import load_scenario, save_scenario, simulate
     from firmware_sim.grid.export import write_record
     from firmware_sim.grid.systems import Fault, LineSystem, Switching, TransformerSystem, WindingFault
     from firmware_sim.grid.timeline import timeline_text
@@ -32,6 +35,12 @@ def command(
             closed_loop=True,
         ),
     }
+    for name, scenario in scenarios.items():
+        if out and (path := out / f"{name}.toml").is_file():
+            with suppress(InputError):
+                if load_scenario(path) == scenario:
+                    continue
+            raise InputError(f"{path}: the demo would overwrite this file; choose another folder")
     for name, scenario in scenarios.items():
         print(scenario.title, flush=True)
         result = simulate(scenario)
