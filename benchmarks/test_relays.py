@@ -117,7 +117,7 @@ def test_step_from_python(figure, kind):
 def test_against_the_baselines(figure, kind):
     relay, samples = relay_of(kind), quiet(kind)
     program = relay.wiring.program
-    library = load_library(relay_files(program, Precision.double), ["-O3", "-march=native"])
+    library = load_library(relay_files(program, Precision.double), ["-O3", "-march=native", "-DRELAY_PAD_LANES"])
     in_c = NativeRelay(program, ctypes.cast(library.relay_step, ctypes.c_void_p).value)
     assert in_c.run(samples).events == relay.run(samples).events
     state, rows = zeroed(program.state_type), samples[:1600].tolist()

@@ -128,3 +128,8 @@ def _scalars(value: Any) -> Iterator[Any]:
 def signal_at(signals: Any, position: int) -> bool:
     """The flag at this position of a record that holds only bools. The compiler and the port make it one load."""
     return bool(list(_scalars(signals))[position])
+
+
+def padded(used: int, width: int) -> int:
+    """How many lanes to compute: the whole `width` for vector registers, and only the `used` in the C."""
+    return width

@@ -16,7 +16,7 @@ from firmware_sim.port.python_source import source_of
 from firmware_sim.port.scope import Scope
 from firmware_sim.port.unit import Function, Unit
 from firmware_sim.port.values import AND, ATOM, BITS, CHOICE, OR, Array, Kind, Value, derived, describe, widest
-from relaycore.kernel import SCALARS, fields_of, is_kernel, is_record, signal_at
+from relaycore.kernel import SCALARS, fields_of, is_kernel, is_record, padded, signal_at
 
 
 def _kind_of(constant: Any) -> Kind:
@@ -165,6 +165,8 @@ class Expressions:
                 return called("complex_conjugate", complex, self.arithmetic.convert(self.value(owner), complex))
             case _, [Value(kind=Array(length=int(length)))], [] if function is len:
                 return number(length)
+            case _, [_, _], [] if function is padded:
+                return called("padded", int, *(self.arithmetic.convert(value, int) for value in arguments))
             case _, [_, _], [] if function is signal_at:
                 return self.in_order(arguments, self._signal_at)
             case _, _, [] if function is not None:

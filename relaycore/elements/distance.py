@@ -106,9 +106,9 @@ def polarising_voltage(polarisation: int, line: Line, terminal: Terminal, loop: 
 def inside_quadrilateral(
     config: DistanceConfig, zone: Zone, line: Line, terminal: Terminal, loop: Loop, index: int, margin_v: float
 ) -> bool:
-    """I2 gives the angle of the fault's current free of load; a balanced fault has only the loop's own current."""
+    """I2 gives the angle of the fault's current free of load; for a balanced fault the change of I1 does."""
     current = terminal.current
-    fault_a = loop.current
+    fault_a = in_loop(current.positive - terminal.load_a, index, line.rotation)
     if index < PHASES or squared(current.negative) > UNBALANCED_RATIO_SQUARED * squared(current.positive):
         fault_a = in_loop(current.negative, index, -line.rotation)
     if squared(fault_a) < line.least_a * line.least_a / 9.0:

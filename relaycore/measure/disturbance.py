@@ -101,6 +101,8 @@ def watch_for_disturbance(state: Disturbance, line: Line, terminal: Terminal, wi
     if may_start and level > 2.0 + BACKGROUND_MARGIN * state.background:
         state.age = 1
         copy_snapshot(state.before, state.older)
+        if state.before.healthy:
+            terminal.load_a = state.before.positive_a
     share = DOUBT_OF_STEP if 0 < state.age <= STEP_TICKS else DOUBT_OF_TRANSIENT
     state.doubt_v = max(state.doubt_v * DOUBT_DECAY, share * largest_v)
     if (index & (HALF_CYCLE - 1)) == 0:
@@ -109,6 +111,8 @@ def watch_for_disturbance(state: Disturbance, line: Line, terminal: Terminal, wi
         state.peak = 0.0
         copy_snapshot(state.older, state.newer)
         take_snapshot(state.newer, line, terminal)
+        if state.age == 0 and state.newer.healthy:
+            terminal.load_a = complex(0.0, 0.0)
 
 
 @kernel

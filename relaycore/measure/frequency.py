@@ -43,7 +43,7 @@ def track_frequency(tracker: Tracker, clock: Clock, phasor: complex, smallest: f
     last_size = magnitude(tracker.last_phasor)
     stretch = clock.stretch
     # Beyond a quarter turn a cycle the frequency is far out of range, and could pass for another.
-    if min(size, last_size) > smallest and torque(phasor, tracker.last_phasor) > 0.0:
+    if min(size, last_size) > max(smallest, 0.5 * max(size, last_size)) and torque(phasor, tracker.last_phasor) > 0.0:
         turns = 1.0 + turn_between(phasor, tracker.last_phasor, size * last_size)
         estimate = turns / (1.0 + 0.5 * (stretch + tracker.last_stretch))
         # Leakage grows with the clock's error, so the tolerances do too.

@@ -5,10 +5,11 @@ Channels go through in banks of eight lanes, so that a processor with vector reg
 
 from typing import Annotated
 
-from relaycore.kernel import kernel, record
+from relaycore.kernel import kernel, padded, record
 from relaycore.measure.clock import Clock
 
 LANES = 8
+USUAL_LANES = 6
 LARGEST_VALUE = 1e9  # beyond any volts or amperes, and its fourth power still fits single precision
 
 
@@ -51,6 +52,12 @@ class FrontEnd:
 
 
 @kernel
+def lanes_of(config: FrontEndConfig) -> int:
+    """How many lanes of a bank to compute. With only two answers, a compiler can still unroll the loops."""
+    return padded(USUAL_LANES if config.channel_count <= USUAL_LANES else LANES, LANES)
+
+
+@kernel
 def low_pass(section: Section, state: SectionState, lane: int, value: float) -> float:
     """One sample through one section."""
     high = (value - state.low[lane] - section.feedback * state.band[lane]) * section.scale
@@ -69,7 +76,7 @@ def accept(config: FrontEndConfig, bank: FrontEnd, clock: Clock, sample: list[fl
     goes on, the relay is blocked until its windows have filled again.
     """
     lost = False
-    for lane in range(LANES):
+    for lane in range(lanes_of(config)):
         value = sample[first_channel + lane] if first_channel + lane < config.channel_count else 0.0
         good = abs(value) < LARGEST_VALUE
         bank.accepted[lane] = value if good else bank.accepted[lane]
@@ -82,7 +89,7 @@ def accept(config: FrontEndConfig, bank: FrontEnd, clock: Clock, sample: list[fl
 @kernel
 def anti_alias(config: FrontEndConfig, bank: FrontEnd) -> None:
     """Filter the accepted sample."""
-    for lane in range(LANES):
+    for lane in range(lanes_of(config)):
         halfway = low_pass(config.first, bank.first, lane, bank.accepted[lane])
         bank.three_back[lane] = bank.two_back[lane]
         bank.two_back[lane] = bank.one_back[lane]
@@ -100,7 +107,7 @@ def interpolate(config: FrontEndConfig, bank: FrontEnd, clock: Clock) -> None:
     one_back = far * x * -0.5
     two_back = near * (x + 3.0) * 0.5
     three_back = near * (x + 2.0) * (-1.0 / 6.0)
-    for lane in range(LANES):
+    for lane in range(lanes_of(config)):
         bank.at_tick[lane] = (newest * bank.newest[lane] + one_back * bank.one_back[lane]) + (
             two_back * bank.two_back[lane] + three_back * bank.three_back[lane]
         )

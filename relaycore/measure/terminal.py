@@ -33,6 +33,7 @@ class Terminal:
     polarising_a: Annotated[complex, Quantity("IPOL", "A", "Polarising current")]
     parallel_a: Annotated[complex, Quantity("IPAR", "A", "3·I0 of the parallel line")]
     memory: Memory
+    load_a: complex  # I1 before the present fault; zero if that is not known
     frequency_error: float  # against the nominal; the line's reactances grow by as much
 
 

@@ -24,7 +24,7 @@ from relaycore.measure.clock import MOST_TICKS_PER_SAMPLE, TICKS_PER_CYCLE, fini
 from relaycore.measure.dft import phasor_of, read_phases, slide, transform
 from relaycore.measure.disturbance import seed_snapshots, watch_for_disturbance
 from relaycore.measure.frequency import track_frequency
-from relaycore.measure.front_end import LANES, accept, anti_alias, interpolate
+from relaycore.measure.front_end import accept, anti_alias, interpolate, lanes_of
 from relaycore.measure.memory import remember
 from relaycore.measure.phasor import smallest_squared, squared
 from relaycore.measure.sequence import PHASES
@@ -41,8 +41,8 @@ def measure_line(config: LineConfig, state: LineState) -> None:
     clock = state.clock
     terminal = state.terminal
     interpolate(config.front_end, state.front_end, clock)
-    slide(state.window, state.front_end.at_tick, clock.index, LANES)
-    transform(config.fundamental, state.fundamental, state.window, clock.index, LANES)
+    slide(state.window, state.front_end.at_tick, clock.index, lanes_of(config.front_end))
+    transform(config.fundamental, state.fundamental, state.window, clock.index, lanes_of(config.front_end))
     read_phases(terminal.voltage, state.fundamental, VOLTAGE_LANE, config.line.rotation)
     read_phases(terminal.current, state.fundamental, CURRENT_LANE, config.line.rotation)
     terminal.frequency_error = -clock.stretch / (1.0 + clock.stretch)

@@ -3,11 +3,11 @@
 import math
 
 from relaycore.elements.zone_currents import ZONE_LANES, ZoneCurrents, largest_of
-from relaycore.kernel import kernel
+from relaycore.kernel import kernel, padded
 from relaycore.measure.clock import Clock
 from relaycore.measure.dft import Bin, BinConfig, Window, phasor_of, slide, transform
 from relaycore.measure.frequency import MEASURING_INDEX, track_frequency
-from relaycore.measure.front_end import LANES, interpolate
+from relaycore.measure.front_end import LANES, interpolate, lanes_of
 from relaycore.measure.phasor import magnitude, scaled, squared
 from relaycore.measure.sequence import PHASES, set_phases
 from relaycore.relays.transformer_records import (
@@ -29,12 +29,13 @@ TRACKING_PU = 0.04
 def measure_bank(config: TransformerConfig, lanes: BankConfig, bank: Bank, clock: Clock) -> float:
     """The phasors of eight channels. Returns how much their phase currents have changed in a cycle, in per unit."""
     interpolate(config.front_end, bank.front_end, clock)
-    for lane in range(LANES):
-        bank.front_end.at_tick[lane] *= lanes.gain[lane]
-    slide(bank.window, bank.front_end.at_tick, clock.index, LANES)
-    transform(config.fundamental, bank.fundamental, bank.window, clock.index, LANES)
+    if lanes.rescales:
+        for lane in range(lanes_of(config.front_end)):
+            bank.front_end.at_tick[lane] *= lanes.gain[lane]
+    slide(bank.window, bank.front_end.at_tick, clock.index, lanes_of(config.front_end))
+    transform(config.fundamental, bank.fundamental, bank.window, clock.index, lanes_of(config.front_end))
     change = 0.0
-    for lane in range(LANES):
+    for lane in range(lanes_of(config.front_end)):
         change += lanes.per_unit[lane] * abs(bank.window.change[lane])
     return change
 
@@ -46,36 +47,37 @@ def channel_phasor(state: TransformerState, channel: int) -> complex:
 
 
 @kernel
-def add_winding(settings: WindingConfig, state: TransformerState, winding: int) -> None:
+def add_winding(settings: WindingConfig, state: TransformerState, winding: int, wants_largest: bool) -> None:
     """Turn a winding's three currents to the reference winding, and add them to the zone's sums."""
     sums = state.sums
-    for lane in range(ZONE_LANES):
+    for lane in range(padded(PHASES, ZONE_LANES)):
         sums.winding_real[lane] = 0.0
         sums.winding_imag[lane] = 0.0
     for phase in range(PHASES):
         channel = PHASES * winding + phase
         value = state.banks[0 if channel < LANES else 1].window.newest[channel & (LANES - 1)]
         phasor = state.current[winding].phase[phase]
-        for lane in range(ZONE_LANES):
+        for lane in range(padded(PHASES, ZONE_LANES)):
             weight = settings.compensation[ZONE_LANES * phase + lane]
             sums.sample[lane] += weight * value
             sums.winding_real[lane] += weight * phasor.real
             sums.winding_imag[lane] += weight * phasor.imag
-    for lane in range(ZONE_LANES):
+    for lane in range(padded(PHASES, ZONE_LANES)):
         real = sums.winding_real[lane]
         imag = sums.winding_imag[lane]
         size = math.sqrt(real * real + imag * imag)
         sums.real[lane] += real
         sums.imag[lane] += imag
         sums.total[lane] += size
-        sums.largest[lane] = max(sums.largest[lane], size)
+        if wants_largest:
+            sums.largest[lane] = max(sums.largest[lane], size)
 
 
 @kernel
 def measure_windings(config: TransformerConfig, state: TransformerState, count: int) -> None:
     """The phasors of this many windings, and their sums by phase and by sequence."""
     sums = state.sums
-    for lane in range(ZONE_LANES):
+    for lane in range(padded(PHASES, ZONE_LANES)):
         sums.sample[lane] = 0.0
         sums.real[lane] = 0.0
         sums.imag[lane] = 0.0
@@ -93,7 +95,7 @@ def measure_windings(config: TransformerConfig, state: TransformerState, count: 
         first = PHASES * winding
         a = channel_phasor(state, first)
         set_phases(current, a, channel_phasor(state, first + 1), channel_phasor(state, first + 2), config.rotation)
-        add_winding(settings, state, winding)
+        add_winding(settings, state, winding, config.restraint == MAXIMUM_RESTRAINT)
         turned = current.negative * settings.negative_compensation
         negative += turned
         negative_squared = max(negative_squared, squared(turned))
@@ -108,9 +110,9 @@ def measure_windings(config: TransformerConfig, state: TransformerState, count: 
 @kernel
 def measure_zone(config: TransformerConfig, sums: ZoneSums, zone: ZoneCurrents) -> None:
     """The operate and restraint currents."""
-    for lane in range(ZONE_LANES):
+    for lane in range(padded(PHASES, ZONE_LANES)):
         zone.operate_pu[lane] = math.sqrt(sums.real[lane] * sums.real[lane] + sums.imag[lane] * sums.imag[lane])
-    for lane in range(ZONE_LANES):
+    for lane in range(padded(PHASES, ZONE_LANES)):
         restraint = sums.largest[lane] if config.restraint == MAXIMUM_RESTRAINT else sums.total[lane]
         zone.restraint_pu[lane] = config.restraint_factor * restraint
     if config.restraint == DIFFERENCE_RESTRAINT:
@@ -126,8 +128,8 @@ def measure_zone(config: TransformerConfig, sums: ZoneSums, zone: ZoneCurrents) 
 @kernel
 def measure_harmonic(config: BinConfig, state: Bin, window: Window, index: int, sizes_pu: list[float]) -> None:
     """One harmonic of the differential currents."""
-    transform(config, state, window, index, ZONE_LANES)
-    for lane in range(ZONE_LANES):
+    transform(config, state, window, index, padded(PHASES, ZONE_LANES))
+    for lane in range(padded(PHASES, ZONE_LANES)):
         sizes_pu[lane] = math.sqrt(state.real[lane] * state.real[lane] + state.imag[lane] * state.imag[lane])
 
 
@@ -161,7 +163,7 @@ def measure_transformer(config: TransformerConfig, state: TransformerState) -> N
     measure_zone(config, state.sums, zone)
     window = state.differential_window
     index = state.clock.index
-    slide(window, state.sums.sample, index, ZONE_LANES)
+    slide(window, state.sums.sample, index, padded(PHASES, ZONE_LANES))
     zone.operate_change_pu = abs(window.change[0]) + abs(window.change[1]) + abs(window.change[2])
     measure_harmonic(config.second, state.second, window, index, zone.second_pu)
     measure_harmonic(config.fifth, state.fifth, window, index, zone.fifth_pu)

@@ -28,6 +28,7 @@ MAXIMUM_RESTRAINT = 2
 class BankConfig:
     gain: Annotated[list[float], LANES]  # undoes a reversed CT, and the √3 of CTs in delta
     per_unit: Annotated[list[float], LANES]  # of one ampere; 0 unless the lane is a phase current
+    rescales: bool  # some gain is not one
 
 
 @record

@@ -14,7 +14,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, overload, register_jitable
 
-from relaycore.kernel import signal_at
+from relaycore.kernel import padded, signal_at
 from relaycore.runtime import driver
 from relaycore.runtime.machine_code import ENTRY, host_machine
 from relaycore.runtime.numba_records import ArrayPointer, RecordPointer
@@ -48,6 +48,7 @@ def _call(_: Any, address: Any, config: Any, state: Any, sample: Any) -> Any:
     return types.uint8(*[types.intp] * 4), emit
 
 
+register_jitable(**_OPTIONS)(padded)
 overload(signal_at, strict=False, jit_options=_OPTIONS)(lambda *_: lambda record, at: _byte_at(record, at) != 0)
 overload(driver.call_step, strict=False, jit_options=_OPTIONS)(lambda *_: lambda f, a, b, c: _call(f, a, b, c))
 

@@ -190,8 +190,9 @@ class TransformerSettings(RelayTable):
         neutrals = [winding.restricted_earth_fault for winding in self.winding]
         gains += [-1.0 if neutral.reversed else 1.0 for neutral in neutrals if neutral] + [1.0]
         per_unit = [1.0 / self.rated_a(winding) for winding in self.winding for _ in "ABC"]
+        rescales = any(gain != 1.0 for gain in gains)
         starts = range(0, _MOST_CHANNELS, LANES)
-        return [records.BankConfig(gains[at : at + LANES], per_unit[at : at + LANES]) for at in starts]
+        return [records.BankConfig(gains[at : at + LANES], per_unit[at : at + LANES], rescales) for at in starts]
 
     def _winding_config(self, n: int, sampling: Sampling, logic: Logic, labels: list[str]) -> records.WindingConfig:
         winding, places, lags = self.winding[n], self.places, self.lags_hours

@@ -178,3 +178,15 @@ def test_breaker_failure_outlasts_a_pilot_trip():
     line = {"breaker_failure": {"enabled": True, "delay_s": 0.2}, "pilot": {"scheme": "permissive"}}
     result = both_ends(line, Fault(type="BC", line="line", position=0.95), stuck_breakers={"BS": "ABC"}, seconds=0.4)
     assert after_s(result, "BF_TRIP") == pytest.approx(after_s(result) + 0.2, abs=0.002)
+
+
+@pytest.mark.parametrize("kind", ["AG", "BC", "ABC"])
+@pytest.mark.parametrize("load_deg", [-35, 35])
+def test_load_does_not_tilt_the_quadrilateral(kind, load_deg):
+    def in_zone1(position):
+        overrides = {"line": {"zone1": {"shape": "quadrilateral"}, "distance": {"high_speed": False}}}
+        system = LineSystem(sir=3, remote_sir=0.5, load_angle_deg=load_deg, overrides=overrides)
+        fault = Fault(type=kind, line="line", position=position, resistance_ohm=4)
+        return simulate(system.scenario(fault, duration_s=0.39)).first_s("S", "21T1") is not None
+
+    assert (in_zone1(0.68), in_zone1(0.82)) == (True, False)

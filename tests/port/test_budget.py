@@ -26,9 +26,7 @@ def test_each_relay_fits_the_memory(name):
 
 
 @pytest.mark.parametrize("name", RELAYS)
-def test_the_worst_sample_meets_its_target(name, request):
-    if name == "transformer":
-        request.applymarker(pytest.mark.xfail(reason="its waveform checks share a tick with three DFTs"))
+def test_the_worst_sample_meets_its_target(name):
     assert budget_of(name).worst_instructions <= 4000, budget_of(name).text()
 
 

@@ -78,3 +78,15 @@ static inline bool signal_at(const void *signals, int32_t position)
 {
     return ((const bool *)signals)[position];
 }
+
+/* Idle lanes cost a microcontroller time. Define RELAY_PAD_LANES for a processor with vector registers. */
+static inline int32_t padded(int32_t used, int32_t width)
+{
+#ifdef RELAY_PAD_LANES
+    (void)used;
+    return width;
+#else
+    (void)width;
+    return used;
+#endif
+}
