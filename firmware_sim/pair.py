@@ -52,6 +52,11 @@ def replay_pair(near: Record, near_settings: Settings, far: Record, far_settings
     if near_settings.frequency_hz != far_settings.frequency_hz or near_settings.rotation != far_settings.rotation:
         raise InputError(f"{near.name} and {far.name}: the two ends' settings differ in frequency_hz or rotation")
     ends = _load(near, near_settings), _load(far, far_settings)
+    if np.array_equal(ends[0].samples, ends[1].samples):
+        raise InputError(f"{near.name} and {far.name}: both give the same waveforms, so they are one end of the line")
+    near_kv, far_kv = (settings.line.kv for settings in (near_settings, far_settings) if settings.line)
+    if not 0.8 < near_kv / far_kv < 1.25:
+        raise InputError(f"{near.name} and {far.name}: lines of {near_kv:g} and {far_kv:g} kV are not the same line")
     offset_s = _offset_s(*ends)
     _run_together(*ends, offset_s)
     return PairReplay(ends[0].result, ends[1].result, offset_s, _distance_km(*ends))
@@ -135,7 +140,8 @@ class _Station:
     def __init__(
         self, result: Replay, rate_hz: float, time_s: NDArray[np.float64], samples: NDArray[np.float64]
     ) -> None:
-        settings = _with_differential(result.settings)
+        # The result must know that its 87L only watches, or it would name it among a trip's causes.
+        settings = result.settings = _with_differential(result.settings)
         assert settings.line
         delay = max(round(settings.line.channel_delay_s * rate_hz), 1)
         line = settings.line.model_copy(update={"channel_delay_s": delay / rate_hz})

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from firmware_sim.analysis.fault import FaultSearch, Thinner
+from firmware_sim.analysis.phasors import LEAST_PAST_CYCLES
 from firmware_sim.analysis.wiring_check import WiringCheck
 from firmware_sim.records import Block, Feed, Record, Stretch, open_feed, read_record
 from firmware_sim.result import Replay, TimedEvent, Trace
@@ -80,6 +81,10 @@ def replay(
     result.fault, result.advice = search.fault, wiring.advice()
     if max(s.end_s - s.start_s for s in feed.stretches) * settings.frequency_hz < SETTLING_TICKS / TICKS_PER_CYCLE:
         result.warnings.append("the record is too short to fill the relay's window, so nothing could trip")
+    if result.fault and result.fault.inception_s * settings.frequency_hz < LEAST_PAST_CYCLES:
+        result.warnings.append(
+            "the record holds too little from before the fault: a trip may come late, and the fault's facts are rough"
+        )
     if traced:
         result.trace = _joined(traced)
     return result

@@ -6,7 +6,7 @@ from statistics import median
 import numpy as np
 
 from firmware_sim.analysis.episodes import Episode, Episodes
-from firmware_sim.analysis.phasors import POINTS_PER_CYCLE, SWING, Fault, Phasors, pairs, sequence
+from firmware_sim.analysis.phasors import LEAST_PAST_CYCLES, POINTS_PER_CYCLE, SWING, Fault, Phasors, pairs, sequence
 from relaycore import Settings
 from relaycore.settings.line import LineSettings
 from relaycore.settings.nameplate import phase_volts, primary_of
@@ -53,7 +53,24 @@ def first_fault(settings: Settings, phasors: Phasors) -> Episode | None:
         swinging = phasors.quantities[SWING][max(episode.onset - POINTS_PER_CYCLE, 0) : episode.window.stop].all()
         if not swinging and _is_fault(settings.line, episode, settings.rotation):
             return episode
-    return None if tripped_at is None else episodes.without_past(tripped_at, settings.rotation)
+    if tripped_at is not None:
+        return episodes.without_past(tripped_at, settings.rotation)
+    if len(phasors.time_s) and phasors.time_s[0] * settings.frequency_hz < LEAST_PAST_CYCLES:
+        # A fault that began while the windows were filling shows no change.
+        opening = episodes.without_past(POINTS_PER_CYCLE // 4, settings.rotation)
+        return opening if _stands_faulted(settings.line, opening, settings.rotation) else None
+    return None
+
+
+def _stands_faulted(line: LineSettings, episode: Episode, rotation: str) -> bool:
+    """Unbalance that a near, reactive loop explains. Without its start, a three-phase fault looks like a swing."""
+    nominal_v, rated_a = phase_volts(line.kv), primary_of(line.ct)
+    volts, amperes = (np.abs(sequence(phases, rotation)) for phases in (episode.volts, episode.amperes))
+    unbalanced = amperes[2] > 0.25 * amperes[1] and volts[2] > 0.02 * nominal_v
+    loop_v, loop_a = (np.concatenate([phases, pairs(phases)]) for phases in (episode.volts, episode.amperes))
+    flowing = np.abs(loop_a) > 0.1 * rated_a
+    ohms = loop_v[flowing] / loop_a[flowing]
+    return bool(unbalanced and ((np.abs(ohms) < 3.0 * abs(line.z1)) & (np.abs(ohms.imag) > np.abs(ohms.real))).any())
 
 
 def _is_fault(line: LineSettings, episode: Episode, rotation: str) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 POINTS_PER_CYCLE = 8
+LEAST_PAST_CYCLES = 2.0  # with less of the record before a fault, the state before it is not measured
 SWING = "68"  # this signal is kept among the quantities
 Complexes = NDArray[np.complex128]
 

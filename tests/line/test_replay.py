@@ -128,3 +128,46 @@ def test_a_voltage_that_contradicts_the_settings_is_pointed_out(tmp_path, order,
     samples = factor * waves(load(), 0.2)[:, [*order, 3, 4, 5]]
     given = replay(save(tmp_path / "r.cfg", LineSystem(), samples)).advice
     assert all(part in sentence for part, sentence in zip(advice, given, strict=True))
+
+
+def test_a_pair_must_be_two_ends_of_one_line_and_a_watching_87l_trips_nothing(cli, tmp_path):
+    system = LineSystem(both_ends=True)
+    result = simulate(system.scenario(Fault(type="AG", line="line", position=0.5)), False)
+    near = save(tmp_path / "near.cfg", system, result.columns(*CHANNELS))
+    far = save(tmp_path / "far.cfg", system, result.columns(*(n[0] + "R" + n[1] for n in CHANNELS)))
+    causes = json.loads(cli("pair", near, far, "--json").out)["near"]["tripped_by"]
+    assert "21G1" in causes
+    assert "87L" not in causes
+    assert "one end of the line" in cli("pair", near, near).err
+    settings = far.with_suffix(".toml")
+    settings.write_text(settings.read_text().replace("kv = 220", "kv = 300"))
+    assert "220 and 300 kV" in cli("pair", near, far).err
+
+
+@pytest.mark.parametrize("kind", ["AG", "BC", "CAG"])
+@pytest.mark.parametrize(("line", "position"), [("line", 0.95), ("behind", 0.5)])
+@pytest.mark.parametrize("past_cycles", [0, 1, 1.5])
+def test_a_fault_at_the_records_start_is_found_without_a_trip(tmp_path, kind, line, position, past_cycles):
+    system = LineSystem()
+    result = simulate(system.scenario(Fault(type=kind, line=line, position=position, at_s=0.1), duration_s=0.25), False)
+    first = round((result.inception_s - past_cycles / 50) * 4800)
+    replayed = replay(save(tmp_path / "r.cfg", system, result.columns(*CHANNELS)[first:]))
+    assert not replayed.trip
+    assert (replayed.fault.type, replayed.fault.direction) == (kind, "forward" if line == "line" else "reverse")
+    assert "too little from before the fault" in replayed.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "event",
+    [
+        BlownFuse(probe="V"),
+        BlownFuse(probe="V", phases="A"),
+        Switching(breaker="BS", action="open", poles="B"),
+        Switching(breaker="BS", action="open"),
+    ],
+)
+@pytest.mark.parametrize("load_deg", [-30, 5, 30])
+def test_a_record_that_starts_with_a_blown_fuse_or_an_open_pole_has_no_fault(tmp_path, event, load_deg):
+    system = LineSystem(vt_side="line", load_angle_deg=load_deg)
+    samples = simulate(system.scenario(event, duration_s=0.5), False).columns(*CHANNELS)
+    assert replay(save(tmp_path / "r.cfg", system, samples[1440:])).fault is None
