@@ -22,6 +22,7 @@ from firmware_sim.records.rows import (
 from relaycore.errors import InputError
 
 _MARKS = (99_999, 999_999, -99_999, -(2**15), -(2**31))
+_POINTED_STAMP = re.compile(rb"(?m)^\d+[;\t][1-9]\d{0,2}\.\d{3}[;\t]")
 _TEXT_ROWS = re.compile(rb"\s*\d+ *,[-+\d\s.,eE]{30}")
 
 
@@ -80,6 +81,9 @@ def _text_rows(
     for first_line, block in blocks:
         separator = separator or _separator(block)
         if separator != b",":
+            # No stamp reaches 1000, yet some have three digits after a point.
+            if _POINTED_STAMP.search(block, 0, 4096) and not re.search(rb"(?<![\d,])\d{4}", block[:4096]):
+                raise InputError(f"{name}: the numbers seem to have thousands separators; save them without")
             block = block.translate(bytes.maketrans(b"," + separator, b".,"))
         if not block.endswith(b"\n"):
             block = block.rstrip(b"\x1a\0 \t\r\n")
@@ -91,7 +95,7 @@ def _text_rows(
             block = _spell_blanks(block)
         table = numbers.parse_quickly(block, ",", width)
         if table is None:
-            block = block.translate(None, b"\x1a\0\r")
+            block = block.translate(None, b'\x1a\0\r"')
             tidy = re.sub(rb"(?m)^,*\n", b"", block.translate(None, b" \t") + b"\n")
             if tidy[: tidy.find(b"\n")].count(b",") == width:
                 tidy = tidy.replace(b",\n", b"\n")
@@ -119,7 +123,7 @@ def _blank_other_marks(stored: NDArray[np.float64], header: Header) -> None:
 
 def _separator(block: bytes) -> bytes:
     """What follows the first sample's number. A spreadsheet that writes no commas there may write decimal ones."""
-    found = re.search(rb"\d(?:\s*(,)| *([;\t]))", block[:4096])
+    found = re.search(rb'\d"?(?:\s*(,)| *([;\t]))', block[:4096])
     return found[1] or found[2] if found else b","
 
 

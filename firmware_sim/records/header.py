@@ -11,6 +11,7 @@ from relaycore.errors import InputError
 
 MOST_CHANNELS = 99_999
 MOST_SAMPLES = 9_999_999_999
+_LARGEST_SCALE = 1e40
 _FLAGS: dict[str, Side] = {"P": "primary", "S": "secondary", "Р": "primary"}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 # The channel counts, as a spreadsheet saves them.
@@ -143,6 +144,8 @@ def _analog(lines: _Lines, number: int) -> Analog:
             raise lines.error(f"analog channel {number} has {len(parts)} fields, not 13: are there decimal commas?")
         parts[1 : 2 + extra] = [",".join(parts[1 : 2 + extra])]
     parts += [""] * (13 - len(parts))
+    if any(abs(_number(spelt) or 0) > _LARGEST_SCALE for spelt in parts[5:7]):
+        raise lines.error(f"the channel's multiplier and offset must be within ±{_LARGEST_SCALE:g}")
     least, greatest = _number(parts[8]), _number(parts[9])
     return Analog(
         name=parts[1],

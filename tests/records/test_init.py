@@ -1,3 +1,4 @@
+import sys
 import tomllib
 
 import numpy as np
@@ -93,3 +94,14 @@ def test_a_reversed_channel_is_named_and_does_not_hide_the_rotation(init, tmp_pa
     taken = slice(3, 6) if column >= 3 else slice(6)
     assert init(names[taken], "VVVAAA"[taken], [values[:, taken]])["rotation"] == "ACB"
     assert f'"{names[column]}" seems reversed' in (tmp_path / "r.toml").read_text()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs file names that are bytes")
+def test_file_names_that_are_no_text_or_too_long(tmp_path, cli):
+    record = tmp_path / "\udcb9\udcca.cfg"
+    write_comtrade(record, [Analog(f"I{phase}", "A") for phase in "ABC"], phases(100), 2400, 50)
+    assert cli("init", record).status == 0
+    assert "feeder" in tomllib.loads(record.with_suffix(".toml").read_text("utf-8"))
+    done = cli("init", record, "--out", tmp_path / ("x" * 300))
+    assert done.status == 1
+    assert "too long" in done.err

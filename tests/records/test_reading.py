@@ -232,3 +232,19 @@ def test_a_csv_with_bare_kiloamperes_or_milliseconds_is_questioned(tmp_path):
     np.savetxt(path, table * [1000, 1, 1], delimiter=",", header="t,V,I", comments="")
     with pytest.raises(InputError, match=r"time \(ms\)"):
         open_feed(read_record(path), [1], ["voltage"], 50)
+
+
+def test_quoted_data_reads_but_thousands_points_do_not(comtrade_file):
+    path = comtrade_file([[0], [1500], [-2500]], form="ASCII")
+    path.with_suffix(".dat").write_text('"1";"0";"0"\n"2";"625";"1500"\n"3";"1250";"-2500"\n')
+    assert read_record(path).values().ravel().tolist() == [0, 1500, -2500]
+    path.with_suffix(".dat").write_text("1;0;0\n2;625;1.500\n3;1.250;-2.500\n")
+    with pytest.raises(InputError, match="thousands separators"):
+        read_record(path)
+
+
+def test_a_multiplier_that_would_overflow_is_refused(comtrade_file):
+    path = comtrade_file(RAMP)
+    edit(path, b",A,1,0,", b",A,1e308,0,")
+    with pytest.raises(InputError, match="line 3: the channel's multiplier"):
+        read_record(path)

@@ -66,3 +66,12 @@ def test_bad_input(cli, tmp_path, monkeypatch, arguments, message):
     finished = cli("validate", *arguments)
     assert finished.status == 1
     assert message in finished.err
+
+
+def test_an_interrupted_campaign_leaves_no_empty_summary(cli, tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("firmware_sim.validation.run_campaign", interrupt)
+    assert cli("validate", "overcurrent-pickup", "--out", tmp_path).status == 130
+    assert not list(tmp_path.iterdir())

@@ -51,6 +51,7 @@ def command(
     campaign.counts()
     if not (out / "summary.md").exists():
         write_text(out / "summary.md", "")  # a folder that cannot be written should not cost a whole campaign
+        (out / "summary.md").unlink()
     outcomes = _run(campaign, Executor(workers, scheduler).map)
     write_report(campaign, outcomes, out)
     print(_as_json(campaign, outcomes, out) if as_json else _as_text(campaign, outcomes, out))
