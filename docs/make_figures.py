@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from firmware_sim.grid import load_scenario, simulate
 from firmware_sim.grid.systems import Fault, LineSystem
+from firmware_sim.validation import Campaign, run_campaign
 from relaycore import Relay, parse_settings
 from relaycore.settings.curves import CURVES, operate_time_s
 
@@ -187,6 +188,19 @@ def logic() -> Chart:
     return timing("Timers on a short and a long pickup of zone 2", rows, ticks(50, 550, 50))
 
 
+def operate_time() -> Chart:
+    title = "Median operate time of zone 1 against the fault's place, for each SIR"
+    chart = Chart(title, ticks(0, 100, 10), decades(0.25, 0.5, 1, 2, 4, 8), ["% of the reach", "Cycles"], (520, 260))
+    times: dict[Any, dict[int, list[float]]] = {}
+    for outcome in run_campaign(Campaign(["line-faults"], cases=2400)):
+        if outcome.operate_cycles and (place := float(outcome.facts["reach_pct"])) < 100:
+            times.setdefault(outcome.facts["sir"], {}).setdefault(int(place // 10), []).append(outcome.operate_cycles)
+    for (sir, tenths), colour in zip(sorted(times.items()), COLOURS, strict=False):
+        medians = [np.median(tenths[tenth]) for tenth in sorted(tenths)]
+        chart.line(10 * np.array(sorted(tenths)) + 5, np.log10(medians), colour, f"SIR {sir:g}")
+    return chart
+
+
 if __name__ == "__main__":
-    for figure in (measurement, directional, distance, overcurrent, schemes, logic):
+    for figure in (measurement, directional, distance, overcurrent, schemes, logic, operate_time):
         (DOCS / "images" / f"{figure.__name__}.svg").write_text(figure().svg(), encoding="utf-8", newline="\n")
