@@ -22,7 +22,9 @@ class Cluster:
             from distributed import Client
             from distributed.comm.addressing import resolve_address
         except ImportError:
-            raise InputError("--scheduler needs dask.distributed: pip install 'relaycore[cluster]'") from None
+            raise InputError(
+                '--scheduler needs dask.distributed; run: pip install ".[cluster]" in the relaycore checkout'
+            ) from None
         if not address.strip():  # dask would start a cluster of its own
             raise InputError("--scheduler: the address is empty")
         self._address = address

@@ -90,12 +90,12 @@ def _guess(raw: bytes) -> str | None:
 def decode(name: str, raw: bytes, encoding: str | None, warnings: list[str]) -> str:
     if encoding is not None:
         try:
-            return raw.decode(encoding).lstrip("\ufeff")
-        except LookupError:
+            text = raw.decode(encoding, "replace")
+        except (LookupError, ValueError):
             raise InputError(f"{name}: {encoding!r} is no known encoding; try gbk, cp1251 or cp1252") from None
-        except UnicodeError:
+        if "\N{REPLACEMENT CHARACTER}" in text:
             warnings.append(f"some bytes are not {encoding} text, and were replaced")
-            return raw.decode(encoding, "replace")
+        return text.lstrip("\ufeff")
     if page := wide_encoding(raw):
         return raw.decode(page, "replace")
     try:
