@@ -62,6 +62,15 @@ def test_ten_thousand_short_records(benchmark, archive, tmp_path, form):
     assert RECORDS / taken_s >= 250 * min(core_count(), 2)
 
 
+def test_two_cores_against_one(archive, tmp_path):
+    taken_s = [
+        [replay(archive, "--summary", tmp_path / "all.csv", "--workers", n)[0] for n in (1, 2)] for _ in range(2)
+    ]
+    one_s, two_s = np.min(taken_s, axis=0)
+    print(f"\n10,000 records: {one_s:.1f} s on one core, {two_s:.1f} s on two: {one_s / two_s:.2f} times as fast")
+    assert two_s < one_s or core_count() == 1
+
+
 def test_memory_does_not_grow_with_the_records(archive, tmp_path):
     few_mb, many_mb = (replay(part, "--summary", tmp_path / "all.jsonl")[1] for part in (archive / "bay0", archive))
     print(f"\n1,000 records: {few_mb:.0f} MB; 10,000 records: {many_mb:.0f} MB")

@@ -9,7 +9,7 @@ import pytest
 from benchmarks import whole_array, workloads
 from benchmarks.floor import bare_dft, measurement_alone
 from benchmarks.step_timer import step_times_ns
-from benchmarks.workloads import KINDS, RATE_HZ, best_s, event, ns_a_sample, quiet
+from benchmarks.workloads import KINDS, RATE_HZ, event, ns_a_sample, quiet
 from firmware_sim.port.ctext import Precision
 from firmware_sim.port.engines import load_library
 from firmware_sim.port.sources import relay_files
@@ -69,7 +69,7 @@ def fault_ns(relays, kind):
         relay.run(load)
         return step_times_ns(relay.wiring, fault).mean()
 
-    return np.min([[*map(mean_ns, relays)] for _ in range(300)], axis=0) - timer_ns(relays[0], kind)
+    return np.min([[*map(mean_ns, relays)] for _ in range(1500)], axis=0) - timer_ns(relays[0], kind)
 
 
 @each_relay
@@ -93,7 +93,7 @@ def test_single_steps(figure, kind):
     load, fault = event(kind)
     samples = np.concatenate([quiet(kind, 2)[: -len(load)], load, fault] * 10)
     rounds = []
-    for _ in range(15):
+    for _ in range(100):
         relay.reset()
         rounds.append(step_times_ns(relay.wiring, samples) - own_ns)
     steps = np.min(rounds, axis=0)
@@ -146,15 +146,17 @@ def test_against_whole_array_numpy(figure, kind):
     trips = classic(np.concatenate([load, fault]), *arguments)
     assert trips[-1]
     assert not trips[: len(load)].any()
-    for name, samples in (("0.3 s", quiet(kind)[:480]), ("10 s", quiet(kind)), ("10 min", quiet(kind, 600))):
-        theirs, ours = ns_a_sample(samples, lambda block: classic(block, *arguments), relay.run, rounds=7)
+    lengths = ("0.3 s", quiet(kind)[:480], 300), ("10 s", quiet(kind), 100), ("10 min", quiet(kind, 600), 5)
+    for name, samples, rounds in lengths:
+        theirs, ours = ns_a_sample(samples, lambda block: classic(block, *arguments), relay.run, rounds=rounds)
         figure(f"Speed against whole-array numpy, {name}", kind, theirs / ours)
 
 
 @each_relay
 def test_length_and_memory(figure, kind):
     relay, short, long = relay_of(kind), quiet(kind, 30), quiet(kind, 300)
-    figure("Time for ten times the length", kind, best_s(lambda: relay.run(long), 5) / best_s(lambda: relay.run(short)))
+    long_ns, short_ns = ns_a_sample(long, relay.run, lambda _: [relay.run(short) for _ in range(10)], rounds=15)
+    figure("Time for ten times the length", kind, 10 * long_ns / short_ns)
     figure("Settings and state (bytes)", kind, relay.wiring.config.size + relay.wiring.state.size)
     tracemalloc.start()
     relay.run(long)

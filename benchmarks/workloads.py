@@ -57,7 +57,7 @@ def best_s(job, rounds=15):
     return min(taken_s)
 
 
-def ns_a_sample(samples, *jobs, rounds=40):
+def ns_a_sample(samples, *jobs, rounds=300):
     """The jobs take turns, so that a slow spell of the machine hits them alike."""
     taken_s = [[best_s(partial(job, samples), 1) for job in jobs] for _ in range(rounds)]
     return (1e9 * np.min(taken_s, axis=0) / len(samples)).tolist()

@@ -10,6 +10,7 @@ import llvmlite.binding as llvm
 import numba
 from llvmlite import ir
 from numba import types
+from numba.core.codegen import JITCPUCodegen
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, overload, register_jitable
@@ -99,14 +100,19 @@ def _object_file(function: Any, signature: Any, result: str, parameters: list[st
 
 @contextmanager
 def _unoptimised() -> Iterator[None]:
-    """Left to itself, numba optimises each kernel before it knows the lane count or that records do not overlap."""
+    """Left to itself, numba optimises each kernel before it knows the lane count or that records do not overlap.
+
+    It also makes machine code for each, which is never run, so for that it gets a code generator that takes no pains.
+    """
     with global_compiler_lock:
-        _ = cpu_target.target_context  # made now, it keeps the usual level for the process's other code
-        usual, numba.config.OPT = numba.config.OPT, type(numba.config.OPT)(0)
+        context = cpu_target.target_context
+        usual = numba.config.OPT, context.codegen()
         try:
+            numba.config.OPT = type(numba.config.OPT)(0)
+            context._internal_codegen = JITCPUCodegen("relaycore")
             yield
         finally:
-            numba.config.OPT = usual
+            numba.config.OPT, context._internal_codegen = usual
 
 
 def _entry(inner: str, result: str, parameters: list[str]) -> str:
