@@ -90,12 +90,12 @@ def _guess(raw: bytes) -> str | None:
 def decode(name: str, raw: bytes, encoding: str | None, warnings: list[str]) -> str:
     if encoding is not None:
         try:
-            text = raw.decode(encoding, "replace")
+            decoded = raw.decode(encoding, "replace")
         except (LookupError, ValueError):
             raise InputError(f"{name}: {encoding!r} is no known encoding; try gbk, cp1251 or cp1252") from None
-        if "\N{REPLACEMENT CHARACTER}" in text:
+        if "\N{REPLACEMENT CHARACTER}" in decoded:
             warnings.append(f"some bytes are not {encoding} text, and were replaced")
-        return text.lstrip("\ufeff")
+        return decoded.lstrip("\ufeff")
     if page := wide_encoding(raw):
         return raw.decode(page, "replace")
     try:
