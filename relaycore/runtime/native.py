@@ -40,10 +40,6 @@ class NativeRelay:
         start = layout.offset_of(self.program.state_type, name)
         return self.state[start : start + layout.dtype_of(layout.type_of(self.program.state_type, name)).itemsize]
 
-    def address_of(self, label: str) -> int:
-        """Where a signal's byte lies. KeyError if the relay has no such signal."""
-        return int(self.signals.ctypes.data) + {label: offset for offset, label in self.labels.items()}[label]
-
     @property
     def link(self) -> tuple[int, int, int] | None:
         """The addresses of the message for the far end and of the one from it, and their size in bytes."""

@@ -171,3 +171,14 @@ def test_a_record_that_starts_with_a_blown_fuse_or_an_open_pole_has_no_fault(tmp
     system = LineSystem(vt_side="line", load_angle_deg=load_deg)
     samples = simulate(system.scenario(event, duration_s=0.5), False).columns(*CHANNELS)
     assert replay(save(tmp_path / "r.cfg", system, samples[1440:])).fault is None
+
+
+@pytest.mark.parametrize("scheme", ["permissive", "blocking"])
+@pytest.mark.parametrize(("line", "position", "trips"), [("line", 0.95, True), ("beyond", 0.05, False)])
+def test_a_pilot_scheme_runs_on_a_pair(cli, tmp_path, scheme, line, position, trips):
+    system = LineSystem(both_ends=True, overrides={"line": {"pilot": {"scheme": scheme}, "channel_delay_s": 0.004}})
+    result = simulate(system.scenario(Fault(type="BC", line=line, position=position)), False)
+    near = save(tmp_path / "near.cfg", system, result.columns(*CHANNELS))
+    far = save(tmp_path / "far.cfg", system, result.columns(*(n[0] + "R" + n[1] for n in CHANNELS))[31:])
+    assert not replay(near).trip
+    assert json.loads(cli("pair", near, far, "--json").out)["near"]["tripped_by"] == ["85"] * trips
