@@ -37,7 +37,7 @@ def _library():
 
 def step_times_ns(wiring, samples, call=True):
     """Each includes the timer's own cost, which `call=False` measures alone."""
-    taken_ns = np.zeros(len(samples))
+    taken_ns = np.ones(len(samples))  # zeros would be paged in during the loop, and slow a step on every page
     addresses = (wiring.step_address * call, wiring.config_address, wiring.state_address, samples.ctypes.data)
     sizes = map(ctypes.c_long, samples.shape)
     _library().time_steps(*map(ctypes.c_void_p, addresses), *sizes, ctypes.c_void_p(taken_ns.ctypes.data))
