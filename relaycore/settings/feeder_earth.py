@@ -62,8 +62,7 @@ class EarthFaultSettings(Table):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        fields = type(self).model_fields
-        changed = [k for k in ("direction", "delay_s", "reset_s", "transient") if getattr(self, k) != fields[k].default]
+        changed = [k for k in ("direction", "delay_s", "reset_s", "transient") if k in self.changed_keys()]
         if changed and not self.trips:
             raise ValueError(f"{', '.join(changed)} would do nothing without trips = true")
         if self.pickup_w is not None and self.method != "wattmetric":

@@ -20,6 +20,10 @@ class Table(BaseModel):
     # defer_build: a replay pays only for the models that it uses.
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
+    def changed_keys(self) -> list[str]:
+        """The keys whose values differ from their defaults."""
+        return [key for key, field in type(self).model_fields.items() if getattr(self, key) != field.default]
+
     def with_defaults(self, **defaults: Any) -> Self:
         """A copy with these values wherever this table has None."""
         return self.model_copy(update={key: value for key, value in defaults.items() if getattr(self, key) is None})

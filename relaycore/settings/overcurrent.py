@@ -34,7 +34,7 @@ class StageSettings(Table):
 
     @model_validator(mode="after")
     def _has_a_pickup(self) -> Self:
-        changed = [key for key, field in type(self).model_fields.items() if getattr(self, key) != field.default]
+        changed = self.changed_keys()
         if set(changed) - {"reset"} and not self.enabled:
             raise ValueError(f"{', '.join(changed)} would do nothing without pickup_a or instantaneous_a")
         return self

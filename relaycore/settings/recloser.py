@@ -30,7 +30,7 @@ class RecloserSettings(Table):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        changed = [key for key, field in type(self).model_fields.items() if getattr(self, key) != field.default]
+        changed = self.changed_keys()
         if changed and not self.dead_times_s:
             raise ValueError(f"{', '.join(changed)} would do nothing without dead_times_s")
         if self.pulse_s >= self.reclaim_s:
