@@ -4,9 +4,9 @@ A CT is right for the first few milliseconds of any fault. So a change that pass
 external, whatever differential current follows.
 """
 
-from relaycore.elements.zone_currents import ZoneCurrents, count_while
+from relaycore.elements.zone_currents import ZoneCurrents
 from relaycore.kernel import kernel, record
-from relaycore.logic.timer import Timer, off_delay
+from relaycore.logic.timer import Timer, count_while, off_delay
 from relaycore.measure.clock import TICKS_PER_CYCLE
 
 # The changes are sums over the phases and CTs: a sinusoid of 1 pu through the zone makes about 5.4 at its peak.

@@ -7,8 +7,9 @@ saturation puts corners into the differential current, and each of its pulses ke
 import math
 from typing import Annotated
 
-from relaycore.elements.zone_currents import ZoneCurrents, count_while, ticks_ago
+from relaycore.elements.zone_currents import ZoneCurrents, ticks_ago
 from relaycore.kernel import kernel, record
+from relaycore.logic.timer import count_while
 from relaycore.measure.clock import TICKS_PER_CYCLE
 from relaycore.measure.dft import Window
 from relaycore.measure.sequence import NEXT_PHASE, PHASES, SQRT3

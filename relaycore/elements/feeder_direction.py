@@ -3,6 +3,7 @@
 from relaycore.elements.direction import UNDECIDED, direction_of
 from relaycore.elements.directional import negative_sequence_torque
 from relaycore.kernel import kernel, record
+from relaycore.logic.timer import count_while
 from relaycore.measure.phasor import squared, torque
 from relaycore.measure.sequence import PHASES, ThreePhase, in_phase
 
@@ -29,7 +30,7 @@ class Verdict:
 @kernel
 def confirmed(verdict: Verdict, direction: int, ticks: int) -> int:
     """A direction counts once it has held for so many ticks, and is withdrawn at once."""
-    verdict.ticks = min(verdict.ticks + 1, ticks) if direction == verdict.direction else 0
+    verdict.ticks = count_while(verdict.ticks, direction == verdict.direction, ticks)
     verdict.direction = direction
     return direction if verdict.ticks >= ticks else UNDECIDED
 

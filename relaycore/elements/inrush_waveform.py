@@ -2,8 +2,9 @@
 
 import math
 
-from relaycore.elements.zone_currents import ZoneCurrents, count_while, sum_of, ticks_ago
+from relaycore.elements.zone_currents import ZoneCurrents, sum_of, ticks_ago
 from relaycore.kernel import kernel, record
+from relaycore.logic.timer import count_while
 from relaycore.measure.clock import TICKS_PER_CYCLE
 from relaycore.measure.dft import Window
 from relaycore.measure.sequence import PHASES

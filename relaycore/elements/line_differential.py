@@ -5,7 +5,7 @@ from typing import Annotated
 from relaycore.elements.differential import Slope, operate_threshold
 from relaycore.kernel import Named, Quantity, Signal, kernel, record
 from relaycore.logic.message import Message
-from relaycore.logic.timer import Timer, off_delay
+from relaycore.logic.timer import Timer, count_while, off_delay
 from relaycore.measure.clock import SETTLING_TICKS, Clock
 from relaycore.measure.dft import Bin, BinConfig, Window, phasor_of, slide, transform
 from relaycore.measure.front_end import FrontEnd, FrontEndConfig, anti_alias, interpolate
@@ -106,7 +106,7 @@ def is_through_fault(config: LineDifferentialConfig, state: LineDifferential, ph
     through = config.per_ampere * both > THROUGH_PU and abs(near + far) < THROUGH_MISMATCH * both
     # Once the phase operates, the changes are those of the breakers opening.
     counting = through and state.operating_ticks[phase] == 0 and state.good_ticks > SETTLING_TICKS
-    state.through_ticks[phase] = min(state.through_ticks[phase] + 1, THROUGH_TICKS) if counting else 0
+    state.through_ticks[phase] = count_while(state.through_ticks[phase], counting, THROUGH_TICKS)
     lasting = state.secure[phase].time_s > 0.0 and state.restraint_pu[phase] > HEAVY_PU
     return off_delay(state.secure[phase], lasting or state.through_ticks[phase] == THROUGH_TICKS, SECURE_S, tick_s)
 
@@ -127,7 +127,7 @@ def line_differential(
     transform(config.fundamental, state.fundamental, state.window, clock.index, USED_LANES)
     # After a loss of local input the delayed samples need as long again to pass through the history.
     needed = SETTLING_TICKS + HISTORY_TICKS // 2
-    state.good_ticks = min(state.good_ticks + 1, needed) if clock.good_ticks > 1 else 0
+    state.good_ticks = count_while(state.good_ticks, clock.good_ticks > 1, needed)
     out.ready = state.good_ticks >= needed
     out.external = False
     phases = 0
@@ -141,7 +141,7 @@ def line_differential(
         if secure:  # saturation turns a current by less than 90 degrees, so both ends must truly feed in
             out.external = True
             above = above and torque(near, far) > 0.5 * magnitude(near) * magnitude(far)
-        state.operating_ticks[phase] = min(state.operating_ticks[phase] + 1, SECURE_TICKS) if above else 0
+        state.operating_ticks[phase] = count_while(state.operating_ticks[phase], above, SECURE_TICKS)
         if state.operating_ticks[phase] >= (SECURE_TICKS if secure else CONFIRMING_TICKS):
             phases |= 1 << phase
     out.operated = phases != 0

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from relaycore.elements.direction import FORWARD, REVERSE, UNDECIDED
 from relaycore.kernel import Named, Signal, kernel, record
-from relaycore.logic.timer import Timer, on_delay
+from relaycore.logic.timer import Timer, count_while, on_delay
 from relaycore.measure.clock import SETTLING_TICKS, Clock
 from relaycore.measure.phasor import largest_squared, squared
 from relaycore.measure.sequence import ThreePhase
@@ -109,9 +109,9 @@ def overcurrent_stage(
     permitted = config.direction == UNDECIDED or config.direction == direction
     # An overshoot while the window fills must not be held by the reset ratio until the delay has run.
     out.instantaneous = exceeds(current_squared, config.instantaneous_a, state.picked_up_ticks >= SETTLING_TICKS)
-    state.picked_up_ticks = min(state.picked_up_ticks + 1, SETTLING_TICKS) if out.instantaneous else 0
+    state.picked_up_ticks = count_while(state.picked_up_ticks, out.instantaneous, SETTLING_TICKS)
     aligned = out.instantaneous and direction == (REVERSE if config.direction == REVERSE else FORWARD)
-    state.directional_ticks = min(state.directional_ticks + 1, DIRECTIONAL_TICKS) if aligned else 0
+    state.directional_ticks = count_while(state.directional_ticks, aligned, DIRECTIONAL_TICKS)
     out.directional = state.directional_ticks >= DIRECTIONAL_TICKS
     timing = out.instantaneous if config.direction == UNDECIDED else out.directional
     out.instantaneous_timed = on_delay(state.timer, timing, config.delay_s, clock.tick_s)

@@ -7,6 +7,7 @@ smoothly for many cycles; a fault moves it for one, as the window fills. So no s
 from typing import Annotated
 
 from relaycore.kernel import Quantity, Signal, kernel, record
+from relaycore.logic.timer import count_while
 from relaycore.measure.clock import Clock
 from relaycore.measure.dft import QUARTER_CYCLE
 from relaycore.measure.phasor import cross, magnitude, squared, torque
@@ -74,12 +75,12 @@ def power_swing(
     moving = SLOWEST_PU_PER_S * elapsed_s < abs(step) < FASTEST_STEP_PU
     smooth = moving and abs(step - state.last_step_pu) < 0.5 * abs(step)
     unbalanced = not pole_open and squared(terminal.current.negative) > UNBALANCED_RATIO_SQUARED * size_a * size_a
-    state.smooth_steps = min(state.smooth_steps + 1, SMOOTH_STEPS) if smooth and not unbalanced else 0
+    state.smooth_steps = count_while(state.smooth_steps, smooth and not unbalanced, SMOOTH_STEPS)
     faulted = (
         unbalanced
         and magnitude(terminal.current.negative) + magnitude(terminal.current.zero) > RELEASING_RATIO * size_a
     )
-    state.unbalanced_steps = min(state.unbalanced_steps + 1, UNBALANCED_STEPS) if faulted else 0
+    state.unbalanced_steps = count_while(state.unbalanced_steps, faulted, UNBALANCED_STEPS)
     # Between two slips the current passes through zero and the centre voltage jumps; that is still the swing.
     state.still_s = 0.0 if state.smooth_steps >= SMOOTH_STEPS else min(state.still_s + elapsed_s, STILL_S)
     if state.smooth_steps >= SMOOTH_STEPS and ARC_PU < abs(centre_pu) < WIDE_ANGLE_PU:

@@ -47,9 +47,3 @@ def largest_of(phases: list[float]) -> float:
 def sum_of(phases: list[float]) -> float:
     """The sum of three values."""
     return phases[0] + phases[1] + phases[2]
-
-
-@kernel
-def count_while(ticks: int, condition: bool, most: int) -> int:
-    """A count of the ticks in a row for which the condition has held, which stops at `most`."""
-    return min(ticks + 1, most) if condition else 0

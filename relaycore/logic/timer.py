@@ -1,4 +1,4 @@
-"""Timers. They count seconds, so they keep time while the clock follows the frequency."""
+"""Timers, which count seconds and so keep time while the clock follows the frequency; and a count of ticks."""
 
 from relaycore.kernel import kernel, record
 
@@ -42,3 +42,9 @@ def off_delay(timer: Timer, condition: bool, delay_s: float, tick_s: float) -> b
         return False
     add_time(timer, -tick_s)
     return True
+
+
+@kernel
+def count_while(ticks: int, condition: bool, most: int) -> int:
+    """A count of the ticks in a row for which the condition has held, which stops at `most`."""
+    return min(ticks + 1, most) if condition else 0

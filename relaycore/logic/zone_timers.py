@@ -5,7 +5,7 @@ from typing import Annotated
 from relaycore.elements.distance import Zone
 from relaycore.elements.phase_selection import GROUND_LOOPS, PAIR_LOOPS
 from relaycore.kernel import Signal, kernel, record
-from relaycore.logic.timer import Timer, on_delay
+from relaycore.logic.timer import Timer, count_while, on_delay
 
 CONFIRMING_TICKS = 3
 
@@ -30,7 +30,7 @@ def time_zone(zone: Zone, state: ZoneTimer, out: ZoneSignals, inside: int, confi
 
     Ground and phase loops share the timer, so a fault that spreads does not start it again.
     """
-    state.ticks_inside = min(state.ticks_inside + 1, CONFIRMING_TICKS) if inside != 0 else 0
+    state.ticks_inside = count_while(state.ticks_inside, inside != 0, CONFIRMING_TICKS)
     state.loops = confirmed | (inside if state.ticks_inside >= CONFIRMING_TICKS else 0)
     out.ground = (state.loops & GROUND_LOOPS) != 0
     out.phase = (state.loops & PAIR_LOOPS) != 0

@@ -6,10 +6,9 @@ from relaycore.elements.direction import UNDECIDED
 from relaycore.elements.overcurrent import overcurrent
 from relaycore.elements.restricted_earth_fault import cts_may_saturate, restricted_earth_fault
 from relaycore.elements.volts_per_hertz import volts_per_hertz
-from relaycore.elements.zone_currents import count_while
 from relaycore.kernel import kernel
 from relaycore.logic.equations import evaluate_equations
-from relaycore.logic.timer import TRIP_HOLD_S, off_delay
+from relaycore.logic.timer import TRIP_HOLD_S, count_while, off_delay
 from relaycore.measure.clock import MOST_TICKS_PER_SAMPLE, SETTLING_TICKS, finish_tick, windows_are_full
 from relaycore.measure.front_end import LANES, accept, anti_alias
 from relaycore.measure.phasor import largest_squared, magnitude, scaled

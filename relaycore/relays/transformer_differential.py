@@ -20,9 +20,9 @@ from relaycore.elements.harmonic_restraint import (
 )
 from relaycore.elements.inrush_waveform import Dwell, dwells, is_one_sided
 from relaycore.elements.negative_differential import NegativeDifferentialConfig, negative_differential
-from relaycore.elements.zone_currents import ZoneCurrents, count_while, largest_of
+from relaycore.elements.zone_currents import ZoneCurrents, largest_of
 from relaycore.kernel import Signal, kernel, record
-from relaycore.logic.timer import Timer, off_delay, on_delay
+from relaycore.logic.timer import Timer, count_while, off_delay, on_delay
 from relaycore.measure.clock import TICKS_PER_CYCLE, Clock
 from relaycore.measure.dft import Window
 from relaycore.measure.sequence import PHASES
